@@ -1,0 +1,10 @@
+//! The front ends. Each turns one language into a [`Shader`], and nothing later knows which it was.
+
+pub(crate) mod flow;
+pub(crate) mod lexer;
+pub(crate) mod parse;
+mod shader;
+mod token;
+
+pub(crate) use shader::{Dimension, Language, Profile, Shader, Stage, TextureUse, Watch, WordKind};
+pub(crate) use token::{Number, Token, TokenKind};

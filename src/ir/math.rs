@@ -1,0 +1,238 @@
+//! Sine, cosine, exponential and logarithm, from simpler operations.
+//!
+//! Each is written once over [`Machine`], so it can be computed on the spot or emitted as IR with the same bits.
+
+use std::f32::consts::{FRAC_1_PI, LOG2_E, PI, SQRT_2};
+
+use super::Binary::*;
+use super::{Binary, Op, Ternary, Unary, Value};
+
+/// Something that carries out operations, or records them.
+pub(crate) trait Machine {
+    type Word: Copy;
+    fn word(&mut self, bits: u32) -> Self::Word;
+    fn round(&mut self, a: Self::Word) -> Self::Word;
+    fn int_to_float(&mut self, a: Self::Word) -> Self::Word;
+    fn binary(&mut self, op: Binary, a: Self::Word, b: Self::Word) -> Self::Word;
+    fn ternary(&mut self, op: Ternary, operands: [Self::Word; 3]) -> Self::Word;
+
+    #[inline(always)]
+    fn float(&mut self, x: f32) -> Self::Word {
+        self.word(x.to_bits())
+    }
+
+    #[inline(always)]
+    fn with_word(&mut self, op: Binary, a: Self::Word, bits: u32) -> Self::Word {
+        let b = self.word(bits);
+        self.binary(op, a, b)
+    }
+
+    #[inline(always)]
+    fn with_float(&mut self, op: Binary, a: Self::Word, x: f32) -> Self::Word {
+        self.with_word(op, a, x.to_bits())
+    }
+
+    /// `a * factor + c`.
+    #[inline(always)]
+    fn scale_add(&mut self, a: Self::Word, factor: f32, c: Self::Word) -> Self::Word {
+        let factor = self.float(factor);
+        self.ternary(Ternary::Mad, [a, factor, c])
+    }
+
+    /// The coefficients start with that of the highest power.
+    #[inline(always)]
+    fn polynomial<const N: usize>(&mut self, x: Self::Word, coefficients: [f32; N]) -> Self::Word {
+        let mut sum = self.float(coefficients[0]);
+        for &coefficient in &coefficients[1..] {
+            let coefficient = self.float(coefficient);
+            sum = self.ternary(Ternary::Mad, [sum, x, coefficient]);
+        }
+        sum
+    }
+}
+
+/// The machine that computes on the spot.
+pub(super) struct Words;
+
+impl Machine for Words {
+    type Word = u32;
+
+    #[inline(always)]
+    fn word(&mut self, bits: u32) -> u32 {
+        bits
+    }
+
+    #[inline(always)]
+    fn round(&mut self, a: u32) -> u32 {
+        f32::from_bits(a).round_ties_even().to_bits()
+    }
+
+    #[inline(always)]
+    fn int_to_float(&mut self, a: u32) -> u32 {
+        (a as i32 as f32).to_bits()
+    }
+
+    #[inline(always)]
+    fn binary(&mut self, op: Binary, a: u32, b: u32) -> u32 {
+        op.eval(a, b)
+    }
+
+    #[inline(always)]
+    fn ternary(&mut self, op: Ternary, [a, b, c]: [u32; 3]) -> u32 {
+        op.eval(a, b, c)
+    }
+}
+
+impl Machine for super::Builder {
+    type Word = Value;
+
+    fn word(&mut self, bits: u32) -> Value {
+        self.push(Op::Const(bits))
+    }
+
+    fn round(&mut self, a: Value) -> Value {
+        self.unary(Unary::RoundEven, a)
+    }
+
+    fn int_to_float(&mut self, a: Value) -> Value {
+        self.unary(Unary::IntToFloat, a)
+    }
+
+    fn binary(&mut self, op: Binary, a: Value, b: Value) -> Value {
+        self.push(Op::Binary(op, [a, b]))
+    }
+
+    fn ternary(&mut self, op: Ternary, operands: [Value; 3]) -> Value {
+        self.push(Op::Ternary(op, operands))
+    }
+}
+
+/// Adding 1.5 × 2²³ rounds a float of either sign to an integer, and leaves that integer in the low bits.
+const ROUNDER: f32 = 12_582_912.0;
+/// What π exceeds its nearest float by.
+const PI_REST: f32 = -8.742_278e-8;
+/// Sine and cosine never exceed this, whatever the angle.
+pub(super) const SINE_BOUND: f32 = 1.000_001;
+
+#[inline(always)]
+pub(crate) fn sin<M: Machine>(m: &mut M, angle: M::Word) -> M::Word {
+    let rounder = m.float(ROUNDER);
+    let shifted = m.scale_add(angle, FRAC_1_PI, rounder);
+    let half_turns = m.binary(Sub, shifted, rounder);
+    sine_near(m, angle, half_turns, shifted)
+}
+
+#[inline(always)]
+pub(crate) fn cos<M: Machine>(m: &mut M, angle: M::Word) -> M::Word {
+    // cos(x) = ±sin(x - (n - ½)π), where n is the whole number nearest to x / π + ½.
+    let half = m.float(0.5);
+    let position = m.scale_add(angle, FRAC_1_PI, half);
+    let shifted = m.with_float(Add, position, ROUNDER);
+    let nearest = m.with_float(Sub, shifted, ROUNDER);
+    let half_turns = m.binary(Sub, nearest, half);
+    sine_near(m, angle, half_turns, shifted)
+}
+
+/// The sine of `angle - half_turns * π`, negated if the lowest bit of `parity` is set.
+#[inline(always)]
+fn sine_near<M: Machine>(m: &mut M, angle: M::Word, half_turns: M::Word, parity: M::Word) -> M::Word {
+    let rest = m.scale_add(half_turns, -PI, angle);
+    let rest = m.scale_add(half_turns, -PI_REST, rest);
+    // Past 2²² half turns the reduction fails, and the series must stay bounded. NaN passes through.
+    let [low, high] = [m.float(-1.7), m.float(1.7)];
+    let rest = m.binary(Greater, low, rest);
+    let rest = m.binary(Lesser, high, rest);
+    let sign = m.with_word(ShiftLeft, parity, 31);
+    let rest = m.binary(Xor, rest, sign);
+    let square = m.binary(Mul, rest, rest);
+    let cube = m.binary(Mul, rest, square);
+    let series = m.polynomial(square, [2.605_59e-6, -1.980_952_1e-4, 8.333_066e-3, -0.166_666_6]);
+    m.ternary(Ternary::Mad, [series, cube, rest])
+}
+
+/// Exact for whole powers. Results too small for a normal float are 0, as on graphics cards.
+#[inline(always)]
+pub(crate) fn exp2<M: Machine>(m: &mut M, power: M::Word) -> M::Word {
+    let [low, high] = [m.float(-127.0), m.float(128.0)];
+    let power = m.binary(Greater, low, power);
+    let power = m.binary(Lesser, high, power);
+    let whole = m.round(power);
+    let fraction = m.binary(Sub, power, whole);
+    let biased = m.with_float(Add, whole, ROUNDER + 127.0);
+    let scale = m.with_word(ShiftLeft, biased, 23);
+    let series = m.polynomial(
+        fraction,
+        [1.535_336_2e-4, 1.339_887_5e-3, 9.618_437e-3, 5.550_332_4e-2, 0.240_226_48, std::f32::consts::LN_2, 1.0],
+    );
+    m.binary(Mul, series, scale)
+}
+
+/// Exact for powers of two. Numbers too small for a normal float count as 0, as on graphics cards.
+#[inline(always)]
+pub(crate) fn log2<M: Machine>(m: &mut M, x: M::Word) -> M::Word {
+    // Split x into 2^exponent × mantissa, with the mantissa between √½ and √2.
+    let offset = m.with_float(IntSub, x, SQRT_2 / 2.0);
+    let exponent = m.with_word(ShiftRightSigned, offset, 23);
+    let exponent_bits = m.with_word(And, offset, 0xff80_0000);
+    let mantissa = m.binary(IntSub, x, exponent_bits);
+    let exponent = m.int_to_float(exponent);
+
+    // ln(mantissa) = 2 atanh(ratio)
+    let below = m.with_float(Sub, mantissa, 1.0);
+    let above = m.with_float(Add, mantissa, 1.0);
+    let ratio = m.binary(Div, below, above);
+    let square = m.binary(Mul, ratio, ratio);
+    let series = m.polynomial(square, [0.430_964_1, 0.576_753_8, 0.961_798_25, 2.0 * LOG2_E]);
+    let logarithm = m.ternary(Ternary::Mad, [series, ratio, exponent]);
+
+    let is_finite = m.with_float(Less, x, f32::INFINITY);
+    let logarithm = m.ternary(Ternary::Select, [is_finite, logarithm, x]);
+    let is_zero = m.with_float(Less, x, f32::MIN_POSITIVE);
+    let minus_infinity = m.float(f32::NEG_INFINITY);
+    let logarithm = m.ternary(Ternary::Select, [is_zero, minus_infinity, logarithm]);
+    // All ones is a NaN.
+    let is_negative = m.with_float(Less, x, 0.0);
+    m.binary(Or, logarithm, is_negative)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn apply(op: Unary, x: f32) -> f32 {
+        f32::from_bits(op.eval(x.to_bits()))
+    }
+
+    fn worst_error(op: Unary, inputs: impl Iterator<Item = f32>, exact: fn(f64) -> f64) -> f64 {
+        let error = |x: f32| (f64::from(apply(op, x)) - exact(x.into())).abs() / exact(x.into()).abs().max(1.0);
+        inputs.map(error).fold(0.0, f64::max)
+    }
+
+    #[test]
+    fn errors_are_within_a_few_last_places() {
+        let steps = |scale: f32| (-100_000..100_000).map(move |step| step as f32 * scale);
+        assert!(worst_error(Unary::Sin, steps(0.0371), f64::sin) < 3e-7);
+        assert!(worst_error(Unary::Cos, steps(0.0371), f64::cos) < 3e-7);
+        assert!(worst_error(Unary::Exp2, steps(0.0011), f64::exp2) < 3e-7);
+        assert!(worst_error(Unary::Log2, steps(0.0002).map(f32::exp), f64::log2) < 3e-7);
+    }
+
+    #[test]
+    fn special_values_are_exact() {
+        let infinity = f32::INFINITY;
+        assert_eq!([0.0, 3.0, -infinity, infinity].map(|x| apply(Unary::Exp2, x)), [1.0, 8.0, 0.0, infinity]);
+        assert_eq!([1.0, 8.0, 0.0, infinity].map(|x| apply(Unary::Log2, x)), [0.0, 3.0, -infinity, infinity]);
+        assert_eq!([apply(Unary::Sin, 0.0), apply(Unary::Cos, 0.0)], [0.0, 1.0]);
+        assert!(apply(Unary::Log2, -1.0).is_nan());
+        for op in [Unary::Sin, Unary::Cos, Unary::Exp2, Unary::Log2] {
+            assert!(apply(op, f32::NAN).is_nan());
+        }
+    }
+
+    #[test]
+    fn sine_is_bounded_for_any_angle() {
+        for angle in (0..f32::INFINITY.to_bits()).step_by(4099).map(f32::from_bits) {
+            assert!(apply(Unary::Sin, angle).abs() <= SINE_BOUND && apply(Unary::Cos, angle).abs() <= SINE_BOUND);
+        }
+    }
+}

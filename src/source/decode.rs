@@ -1,0 +1,59 @@
+//! Turns the bytes that any editor saved into text.
+
+use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// Decodes a file by its content, since declared encodings are often wrong. Every line end becomes `\n`.
+pub(crate) fn decode(bytes: &[u8]) -> String {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
+    let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let is_padding = |c: char| matches!(c, '\0' | '\x1a');
+    let end = text.trim_end_matches(|c: char| is_padding(c) || c.is_ascii_whitespace()).len();
+    let end = text[end..].find(is_padding).map_or(text.len(), |padding| end + padding);
+    // A file that went through a text-mode transfer twice ends its lines in CR CR LF.
+    text[..end].replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
+fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    let head = &bytes[..bytes.len().min(256)];
+    let mostly_zero = |first: usize| head.iter().skip(first).step_by(2).filter(|&&b| b == 0).count() * 4 > head.len();
+    match (mostly_zero(0), mostly_zero(1)) {
+        (false, true) => UTF_16LE,
+        (true, false) => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ if is_japanese(bytes) => SHIFT_JIS,
+        _ => WINDOWS_1252,
+    }
+}
+
+/// Accented Latin letters can be valid Shift-JIS by chance, but they give neither kana nor runs of kanji.
+///
+/// The difference matters in comments too: the second byte of a Shift-JIS character may be a backslash, which
+/// would join the next line to the comment.
+fn is_japanese(bytes: &[u8]) -> bool {
+    let Some(text) = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes) else { return false };
+    let is_kanji = |c: char| matches!(c, '\u{4e00}'..='\u{9fff}');
+    text.contains(|c| matches!(c, '\u{3000}'..='\u{30ff}'))
+        || text.chars().zip(text.chars().skip(1)).any(|(first, second)| is_kanji(first) && is_kanji(second))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::decode;
+
+    #[test]
+    fn reads_utf16_with_or_without_a_mark() {
+        assert_eq!(decode(b"\xff\xfea\0\xe9\0"), "a\u{e9}");
+        assert_eq!(decode(b"\0a\0b\0c"), "abc");
+    }
+
+    #[test]
+    fn tells_shift_jis_from_windows_1252() {
+        assert_eq!(decode(b"// \x82\xcc\x95\x5c\nx"), "// \u{306e}\u{8868}\nx");
+        assert_eq!(decode(b"// d\xe9grad\xe9s"), "// d\u{e9}grad\u{e9}s");
+    }
+
+    #[test]
+    fn unifies_line_ends_and_drops_padding() {
+        assert_eq!(decode(b"a\r\nb\rc\n\x1a\0\0"), "a\nb\nc\n");
+    }
+}

@@ -1,0 +1,77 @@
+//! Errors and warnings as the compiler stages raise them.
+
+use super::Span;
+use crate::limits::Limit;
+
+pub(crate) type Fallible<T> = Result<T, Fault>;
+
+/// A problem in an effect. Whether it is an error or a warning depends on whether it is returned or collected.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Fault(pub(super) Box<Details>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Details {
+    pub message: String,
+    pub span: Option<Span>,
+    pub label: Option<String>,
+    pub help: Option<String>,
+}
+
+impl Fault {
+    pub fn new(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
+        Self(Box::new(Details { message: message.into(), span: span.into(), label: None, help: None }))
+    }
+
+    /// Says that `subject` ("this array") is too large.
+    pub fn past_limit(span: impl Into<Option<Span>>, subject: &str, limit: Limit) -> Self {
+        Self::new(span, format!("{subject} is past {limit}"))
+    }
+
+    /// Adds a few words that are printed under the span.
+    pub fn label(mut self, label: impl Into<String>) -> Self {
+        self.0.label = Some(label.into());
+        self
+    }
+
+    /// Adds advice on how to mend the problem.
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    /// Suggests the candidate that `name` is probably a misspelling of, if there is one.
+    pub fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+        match nearest(name, candidates) {
+            Some(candidate) => self.help(format!("did you mean `{candidate}`?")),
+            None => self,
+        }
+    }
+
+    /// Gives the fault a place if it has none.
+    pub fn or_at(mut self, span: Span) -> Self {
+        self.0.span.get_or_insert(span);
+        self
+    }
+
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+}
+
+/// The candidate closest to `name`, if it is close enough to be a slip of the hand.
+pub(crate) fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST_NAME: usize = 100;
+    let name = name.to_lowercase();
+    let distance = |candidate: &str| {
+        let candidate = candidate.to_lowercase();
+        let edits = strsim::osa_distance(&name, &candidate);
+        let is_part = name.len() >= 3 && candidate.contains(&name);
+        (edits <= name.len().max(candidate.len()) / 3 || is_part).then_some(edits)
+    };
+    candidates
+        .into_iter()
+        .filter(|candidate| candidate.len().max(name.len()) <= LONGEST_NAME)
+        .filter_map(|candidate| Some((distance(candidate)?, candidate)))
+        .min()
+        .map(|(_, candidate)| candidate)
+}

@@ -1,0 +1,16 @@
+//! Text and where it came from: files, decoding, spans and diagnostics.
+//!
+//! Inside the crate a problem is a [`Fault`], which points at a [`Span`]. At the public face, [`Sources`] turns it
+//! into a [`Diagnostic`] that carries its own excerpt.
+
+mod decode;
+mod diagnostic;
+mod fault;
+mod files;
+mod span;
+
+pub(crate) use decode::decode;
+pub use diagnostic::{Diagnostic, Place, Severity};
+pub(crate) use fault::{Fallible, Fault, nearest};
+pub use files::Files;
+pub(crate) use span::{FileId, Sources, Span};
