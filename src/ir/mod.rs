@@ -11,6 +11,7 @@
 //! [`Unary::eval`] and its siblings define what each operation means. Programs are made by a [`Builder`].
 
 mod arithmetic;
+mod bits;
 mod builder;
 mod eval;
 mod facts;
