@@ -4,6 +4,7 @@
 mod front;
 mod ir;
 mod limits;
+mod manifest;
 mod source;
 
 pub use source::{Diagnostic, Files, Place, Severity};
