@@ -124,7 +124,7 @@ class Scene:
             for x in range(round(left), round(right) + 1):
                 lit = (x > ridge) == (peak < self.SUN[0])
                 colour = light if lit else dark
-                if y - top < snow + 3 * sin(x * 0.9) + 2 * sin(x * 0.37):
+                if snow and y - top < snow + 3 * sin(x * 0.9) + 2 * sin(x * 0.37):
                     colour = "#ffe9e0" if lit else "#b9b0e0"
                 self.pen.point((x, y), mix(colour, "#f5b9ae", float(shade("0 .15 .3 .45", (y - 88) / 34, x, y))))
             left -= self.random.choice([0.5, 1, 1, 2.5])

@@ -1,0 +1,8 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<effect>
+    <name>Subtract</name>
+    <description>Darkens the background by the object's colours.</description>
+    <author>madfx</author>
+    <dx8>yes</dx8>
+    <BackgroundTexture>1</BackgroundTexture>
+</effect>
