@@ -1,5 +1,6 @@
 //! The front ends. Each turns one language into a [`Shader`], and nothing later knows which it was.
 
+pub(crate) mod asm;
 pub(crate) mod flow;
 pub(crate) mod lexer;
 pub(crate) mod parse;
