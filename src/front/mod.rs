@@ -5,6 +5,7 @@ pub(crate) mod flow;
 pub(crate) mod lexer;
 pub(crate) mod parse;
 mod shader;
+pub(crate) mod sm4;
 mod token;
 
 pub(crate) use shader::{Dimension, Language, Profile, Shader, Stage, TextureUse, Watch, WordKind};

@@ -1,0 +1,120 @@
+//! Decides what each component of the `v#` registers holds.
+//!
+//! A system value's declaration comes first, then the signature's table, then the order in which Fusion passes its
+//! inputs: the tint, the texture coordinate, the position.
+
+use crate::front::sm4::keyword::SystemValue;
+use crate::front::sm4::listing::InputDeclaration;
+use crate::front::sm4::register::File;
+use crate::front::sm4::signature::NamedInput;
+use crate::ir::{Builder, Input, Semantic, Usage, Value};
+use crate::source::{Fault, Span};
+
+#[derive(Clone, Copy, Debug)]
+enum Content {
+    Varying(Semantic, u8),
+    IsFrontFace,
+    Zero,
+    /// Nothing that a host provides, as said at this place.
+    Unknown(Span),
+}
+
+#[derive(Debug)]
+pub(super) struct Inputs {
+    registers: Vec<[Content; 4]>,
+    pub signature: Vec<(Semantic, Span)>,
+    pub warnings: Vec<Fault>,
+}
+
+impl Inputs {
+    pub fn new(named: &[NamedInput], declarations: &[InputDeclaration]) -> Self {
+        let usual: Vec<_> =
+            (0..File::Input.count().unwrap_or(0)).map(|number| usual_semantic(number, declarations)).collect();
+        let whole = |&semantic| [0, 1, 2, 3].map(|component| Content::Varying(semantic, component));
+        let mut inputs =
+            Self { registers: usual.iter().map(whole).collect(), signature: Vec::new(), warnings: Vec::new() };
+        if named.is_empty() {
+            // Declarations leave out the inputs that are not used, which a signature does not.
+            inputs.signature.extend((0..).zip(usual).map_while(|(number, semantic)| {
+                let nearest = declarations.iter().filter(|declared| declared.number >= number).min_by_key(|d| d.number);
+                Some((semantic, nearest?.span))
+            }));
+        }
+        inputs.apply_table(named);
+        declarations.iter().for_each(|declaration| inputs.apply_declaration(declaration));
+        inputs
+    }
+
+    fn apply_table(&mut self, named: &[NamedInput]) {
+        for input in named {
+            self.registers[input.register as usize] = [Content::Zero; 4];
+        }
+        for input in named {
+            for (part, &component) in (0..).zip(&input.components) {
+                self.registers[input.register as usize][component] =
+                    input.semantic.map_or(Content::Unknown(input.span), |semantic| Content::Varying(semantic, part));
+            }
+            self.signature.extend(input.semantic.map(|semantic| (semantic, input.span)));
+        }
+    }
+
+    fn apply_declaration(&mut self, declaration: &InputDeclaration) {
+        for component in declaration.components.iter() {
+            let content = &mut self.registers[declaration.number as usize][component];
+            *content = match (declaration.system_value, *content) {
+                (Some(SystemValue::Position), _) => Content::Varying(Semantic::POSITION, component as u8),
+                (Some(SystemValue::IsFrontFace), _) => Content::IsFrontFace,
+                (Some(SystemValue::Zero), _) => Content::Zero,
+                (Some(SystemValue::Unknown), _) => Content::Unknown(declaration.span),
+                // It would be the coordinate of whichever corner a game draws first.
+                (None, Content::Varying(Semantic(Usage::TexCoord, _), _)) if declaration.is_flat => {
+                    Content::Unknown(declaration.span)
+                }
+                (None, content) => content,
+            };
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.registers.len()
+    }
+
+    pub fn read(&mut self, ir: &mut Builder, number: usize, component: usize) -> Value {
+        match self.registers[number][component] {
+            Content::Varying(semantic, part) => ir.input(Input::Varying(semantic, part)),
+            Content::IsFrontFace => {
+                let face = ir.input(Input::Face);
+                ir.less(Value::ZERO, face)
+            }
+            Content::Zero => Value::ZERO,
+            Content::Unknown(span) => {
+                let warning = Fault::new(span, "madfx has no value for this input, so it reads as 0")
+                    .help("an effect's inputs are `COLOR0`, an interpolated `TEXCOORD0`, and `SV_POSITION`");
+                if !self.warnings.contains(&warning) {
+                    self.warnings.push(warning);
+                }
+                Value::ZERO
+            }
+        }
+    }
+}
+
+/// What a register holds if no table says.
+fn usual_semantic(number: u32, declarations: &[InputDeclaration]) -> Semantic {
+    const FUSION_POSITION: u32 = 2;
+    let is_position = |declared: &&InputDeclaration| declared.system_value == Some(SystemValue::Position);
+    let position = declarations.iter().find(is_position).map(|declared| declared.number);
+    let mut ordinary = declarations.iter().filter(|declared| declared.system_value.is_none());
+    let is_declared = ordinary.clone().any(|declared| declared.number == number);
+    if position.map_or(number == FUSION_POSITION && !is_declared, |position| position == number) {
+        return Semantic::POSITION;
+    }
+    // A shader whose only input has two components is not reading a colour.
+    if is_declared && ordinary.all(|declared| declared.number == number && declared.components.iter().eq([0, 1])) {
+        return Semantic(Usage::TexCoord, 0);
+    }
+    match number - u32::from(position.is_some_and(|position| position < number)) {
+        0 => Semantic(Usage::Color, 0),
+        rank => Semantic(Usage::TexCoord, rank as u8 - 1),
+    }
+}

@@ -1,0 +1,30 @@
+//! Shader models 4 and 5: Direct3D 11's compiled pixel shaders, and their assembly.
+//!
+//! There is one way in. [`disassemble`] turns bytecode into a listing that loses nothing which affects the picture,
+//! and [`compile`] turns a listing into IR. So a `.fxc` file and its listing cannot disagree, and errors and the
+//! pixel inspector always have a line to point at. The table in [`opcode`] drives both directions.
+
+mod bytecode;
+mod integer;
+mod keyword;
+mod listing;
+mod literal;
+mod lower;
+mod opcode;
+mod register;
+mod signature;
+mod syntax;
+
+pub(crate) use bytecode::{disassemble, is_bytecode};
+pub(crate) use syntax::is_listing;
+
+use super::{Shader, Token};
+use crate::source::{Fallible, Span};
+
+/// Compiles the preprocessed tokens of a listing.
+///
+/// `source` is the text that `span` covers. It is needed because a listing names its inputs only in a comment.
+pub(crate) fn compile(tokens: &[Token], span: Span, source: &str) -> Fallible<Shader> {
+    let listing = syntax::parse(tokens, span)?;
+    lower::lower(&listing, &signature::read_inputs(source, span)?, span)
+}
