@@ -10,7 +10,7 @@ use self::Role::{Float, Int, Label, Sampler, Scalar, Texture, Untyped};
 use super::integer;
 use super::register::File;
 use crate::ir::Binary::*;
-use crate::ir::{Axis, Binary, Builder, Unary, Value};
+use crate::ir::{Axis, Binary, Builder, Input, Semantic, Unary, Value};
 use crate::source::{Fault, Span};
 
 #[derive(Debug)]
@@ -226,12 +226,12 @@ static OPCODES: &[Opcode] = &[
     each(138, "ubfe", INT_3, Many(|ir, v| integer::extract_field(ir, ShiftRight, v))),
     each(139, "ibfe", INT_3, Many(|ir, v| integer::extract_field(ir, ShiftRightSigned, v))),
     each(140, "bfi", (&[Int], &[Int, Int, Int, Int]), Many(integer::insert_field)),
-    // Derivatives. A coarse one may be shared by a whole quad, but need not be.
+    // Derivatives
     each(11, "deriv_rtx", FLOAT_1, One(|ir, a| ir.derivative(Axis::X, a))),
     each(12, "deriv_rty", FLOAT_1, One(|ir, a| ir.derivative(Axis::Y, a))),
-    each(122, "deriv_rtx_coarse", FLOAT_1, One(|ir, a| ir.derivative(Axis::X, a))),
+    each(122, "deriv_rtx_coarse", FLOAT_1, One(|ir, a| coarse_derivative(ir, Axis::X, a))),
     each(123, "deriv_rtx_fine", FLOAT_1, One(|ir, a| ir.derivative(Axis::X, a))),
-    each(124, "deriv_rty_coarse", FLOAT_1, One(|ir, a| ir.derivative(Axis::Y, a))),
+    each(124, "deriv_rty_coarse", FLOAT_1, One(|ir, a| coarse_derivative(ir, Axis::Y, a))),
     each(125, "deriv_rty_fine", FLOAT_1, One(|ir, a| ir.derivative(Axis::Y, a))),
     // Interpolation. A pixel's only sample is at its centre.
     each(205, "eval_centroid", FLOAT_1, One(|_, input| input)),
@@ -332,6 +332,18 @@ static OPCODES: &[Opcode] = &[
 
 fn sine_and_cosine(ir: &mut Builder, angle: &[Value]) -> [Value; 2] {
     [Unary::Sin, Unary::Cos].map(|function| ir.unary(function, angle[0]))
+}
+
+/// The derivative in the quad's top row or left column, for all four of its pixels.
+fn coarse_derivative(ir: &mut Builder, axis: Axis, a: Value) -> Value {
+    let (across, component) = if axis == Axis::X { (Axis::Y, 1) } else { (Axis::X, 0) };
+    let own = ir.derivative(axis, a);
+    let excess = ir.derivative(across, own);
+    let neighbours = ir.sub(own, excess);
+    let position = ir.input(Input::Varying(Semantic::POSITION, component));
+    let line = ir.unary(Unary::FloatToInt, position);
+    let is_second_line = ir.with_word(ShiftLeft, line, 31);
+    ir.select(is_second_line, neighbours, own)
 }
 
 impl Opcode {
