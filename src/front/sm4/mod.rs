@@ -15,7 +15,7 @@ mod register;
 mod signature;
 mod syntax;
 
-pub(crate) use bytecode::{disassemble, is_bytecode};
+pub(crate) use bytecode::{checksum_warning, disassemble, is_bytecode};
 pub(crate) use syntax::is_listing;
 
 use super::{Shader, Token};

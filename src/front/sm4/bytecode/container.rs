@@ -6,7 +6,8 @@ use crate::front::sm4::signature::{Element, NO_REGISTER};
 use crate::source::{Fallible, Fault};
 
 pub(super) const MAGIC: &[u8] = b"DXBC";
-/// The magic, a checksum and the container's version come before the file's size.
+pub(super) const CHECKSUM: std::ops::Range<usize> = 4..20;
+/// The magic, the checksum and the container's version come before the file's size.
 const SIZE_OFFSET: usize = 24;
 
 #[derive(Debug)]
@@ -52,7 +53,7 @@ pub(super) fn foreign(content: &str) -> Fault {
 }
 
 /// As much as the header says there is. Dumpers may leave padding after that.
-fn whole_file(bytes: &[u8]) -> Fallible<Reader<'_>> {
+pub(super) fn whole_file(bytes: &[u8]) -> Fallible<Reader<'_>> {
     if !bytes.starts_with(MAGIC) {
         return Err(damaged(0, "it does not start with `DXBC`"));
     }

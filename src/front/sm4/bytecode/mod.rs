@@ -3,6 +3,7 @@
 //! Every length and offset in the file is checked against the part that holds it, and nothing is allocated on a
 //! count's say-so. Whatever cannot be printed as a valid line is an error with its byte offset.
 
+mod checksum;
 mod container;
 mod declaration;
 mod operand;
@@ -10,6 +11,7 @@ mod reader;
 
 use std::fmt::{Display, Write};
 
+pub(crate) use self::checksum::checksum_warning;
 use self::container::{Container, foreign};
 use self::reader::{Reader, Word};
 use super::keyword::{Keywords, LAYOUTS, SIZE_FORMATS, TEXEL_TYPES};
