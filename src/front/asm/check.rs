@@ -20,6 +20,15 @@ pub(super) fn instruction(instruction: &Instruction, version: Version) -> Fallib
     if instruction.opcode().action == Action::Declare { checker.declaration() } else { Ok(()) }
 }
 
+/// Warns of a scalar source with no single component. The documentation says that x is read; other runtimes read w.
+pub(super) fn unclear_scalar(instruction: &Instruction) -> Option<Fault> {
+    let is_vector = |operand: &Operand| !matches!(operand.register.kind, Kind::Face | Kind::Counter);
+    let (operand, _) = (instruction.with_roles())
+        .find(|&(operand, role)| role == Role::Scalar && is_vector(operand) && !operand.selector.is_single())?;
+    let message = format!("`{}` reads one component, and this does not say which", instruction.opcode().name);
+    Some(Fault::new(operand.span, message).help("madfx reads the first; choose one with a swizzle such as `.x`"))
+}
+
 /// The versions whose cards can swizzle an arithmetic source in this way.
 pub(super) fn versions_with_swizzle(selector: Selector) -> Versions {
     let first = match selector.0 {
@@ -113,14 +122,11 @@ impl Checker<'_> {
             }
             (Role::Condition, _) => fault(format!("`{name}` needs a condition here, such as `b0` or `p0.x`")),
             (Role::Declared, _) => refused("declare"),
-            (Role::Target, Kind::Address) => {
-                refused("write").help(format!("set it with `{}`", if self.version.is_in(VS_1) { "mov" } else { "mova" }))
-            }
+            (Role::Target, Kind::Address) if self.version.is_in(VS_1) => refused("write").help("set it with `mov`"),
+            (Role::Target, Kind::Address) => refused("write").help("set it with `mova`"),
             (Role::Target, _) => refused("write"),
-            (_, Kind::Texture) => refused("read").help(format!(
-                "in {} it holds coordinates: sample with `texld r0, {register}`, or copy with `texcrd r0.rgb, {register}`",
-                self.version
-            )),
+            (_, Kind::Texture) => refused("read")
+                .help(format!("in ps.1.4, first write `texld r0, {register}` or `texcrd r0.rgb, {register}`")),
             (_, kind) if kind.is_output() => refused("read").help("outputs can only be written: keep a copy in `r0`"),
             _ => refused("read"),
         })

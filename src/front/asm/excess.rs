@@ -21,7 +21,7 @@ pub(super) fn find(instructions: &[Instruction], version: Version) -> Vec<Fault>
         excesses.extend(pools.iter().filter_map(|&(pool, most)| slots(phase, pool, most, version)));
         excesses.extend(late_texture(phase, version));
     }
-    for rule in [read_ports, swizzle, scalar] {
+    for rule in [read_ports, swizzle] {
         excesses.extend(instructions.iter().find_map(|instruction| rule(instruction, version)));
     }
     excesses.extend(third_phase(instructions));
@@ -42,7 +42,7 @@ const POOLS: &[(Versions, &[(Pool, usize)])] = &[
     (SOFTWARE, &[]),
     (PS_10_TO_13, &[(Pool::Texture, 4), (Pool::Arithmetic, 8)]),
     (PS_14, &[(Pool::Texture, 6), (Pool::Arithmetic, 8)]),
-    (Ps20.to(Ps20), &[(Pool::Texture, 32), (Pool::Arithmetic, 64)]),
+    (Ps20.only(), &[(Pool::Texture, 32), (Pool::Arithmetic, 64)]),
     (PS_2, &[(Pool::All, 512)]),
     (MODEL_3, &[(Pool::All, 32_768)]),
     (VS_1, &[(Pool::All, 128)]),
@@ -120,16 +120,6 @@ fn swizzle(instruction: &Instruction, version: Version) -> Option<Fault> {
         let subject = format_args!("the swizzle `{}`", operand.selector);
         version.require(versions_with_swizzle(operand.selector), subject, operand.span).err()
     })
-}
-
-fn scalar(instruction: &Instruction, _: Version) -> Option<Fault> {
-    let (operand, _) = instruction.with_roles().find(|&(operand, role)| {
-        role == Role::Scalar
-            && !operand.selector.is_single()
-            && !matches!(operand.register.kind, Kind::Face | Kind::Counter)
-    })?;
-    let message = format!("`{}` reads one component, and this does not say which", instruction.opcode().name);
-    Some(Fault::new(operand.span, message).help("madfx reads the first; choose one with a swizzle such as `.x`"))
 }
 
 fn unbalanced_pair(instructions: &[Instruction]) -> Option<Fault> {

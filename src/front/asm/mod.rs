@@ -17,6 +17,8 @@ mod parse;
 mod register;
 mod role;
 mod structure;
+#[cfg(test)]
+mod tests;
 mod version;
 
 pub(crate) use bytecode::{Listing, NamedConstant, disassemble, is_bytecode};
@@ -32,5 +34,6 @@ pub(crate) fn compile(tokens: &[Token], span: Span) -> Fallible<Shader> {
     }
     let routines = structure::routines(&instructions)?;
     let shader = lower::shader(version, &instructions, &routines, span)?;
-    Ok(Shader { excesses: excess::find(&instructions, version), ..shader })
+    let warnings = Vec::from_iter(instructions.iter().find_map(check::unclear_scalar));
+    Ok(Shader { warnings, excesses: excess::find(&instructions, version), ..shader })
 }

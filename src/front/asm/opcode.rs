@@ -233,7 +233,7 @@ pub(super) static OPCODES: &[Opcode] = &[
     texture("texldd", 93, Texture::Sample, WITH_GRADIENTS, Ps2x.onwards()).costing(PS, 3),
     texture("texldl", 95, Texture::Sample, SAMPLED, MODEL_3).costing(ALL, 2),
     texture("texldp", 0x1_0042, Texture::SampleProjected, SAMPLED, PS_2_ON).costing(PS_3, 3),
-    texture("texm3x2depth", 84, Texture::Product(2, ProductUse::Depth), DEPENDENT, Ps13.to(Ps13)),
+    texture("texm3x2depth", 84, Texture::Product(2, ProductUse::Depth), DEPENDENT, Ps13.only()),
     texture("texm3x2pad", 71, Texture::Pad, DEPENDENT, PS_10_TO_13),
     texture("texm3x2tex", 72, Texture::Product(2, ProductUse::Sample), DEPENDENT, PS_10_TO_13),
     texture("texm3x3", 86, Texture::Product(3, ProductUse::Keep), DEPENDENT, PS_12_TO_13),

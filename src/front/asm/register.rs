@@ -83,7 +83,7 @@ const FILES: [File; 21] = [
     sole(Kind::PointSize, "oPts", 4, 2, &[(VS_1_TO_2, 1)]),
     numbered(Kind::VertexColor, "oD", 5, &[(VS_1_TO_2, 2)]),
     numbered(Kind::TexCoord, "oT", 6, &[(VS_1_TO_2, 8)]),
-    numbered(Kind::Output, "o", 6, &[(Vs3sw.onwards(), 16), (VS_3, 12)]),
+    numbered(Kind::Output, "o", 6, &[(Vs3sw.only(), 16), (VS_3, 12)]),
 ];
 
 impl Kind {

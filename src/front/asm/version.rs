@@ -104,15 +104,18 @@ impl Version {
 
     /// Says that this version lacks `subject`, and names the first to have it.
     pub fn lacks(self, having: Versions, subject: impl fmt::Display, span: Span) -> Fault {
-        let own_stage = if self.is_in(PS) { PS } else { VS };
-        let kin = Versions(having.0 & own_stage.0);
-        let message = match (kin.ends(), having.ends()) {
-            (Some((first, _)), _) if kin == first.onwards() => format!("{subject} needs {first} or later"),
-            (Some((first, last)), _) if first == last || last.is_in(SOFTWARE) => format!("{subject} needs {first}"),
-            (Some((first, last)), _) => format!("{subject} exists only from {first} to {last}"),
-            (None, Some((first, _))) if self.is_in(PS) => format!("{subject} needs a vertex shader, such as {first}"),
-            (None, Some((first, _))) => format!("{subject} needs a pixel shader, such as {first}"),
-            (None, None) => format!("no shader version has {subject}"),
+        let (own_stage, other_stage) = if self.is_in(PS) { (PS, "vertex") } else { (VS, "pixel") };
+        let later = having.within(self.onwards());
+        let message = if let Some((first, last)) = later.ends() {
+            let or_later = if first != last && later == first.onwards() { " or later" } else { "" };
+            format!("{subject} needs {first}{or_later}")
+        } else {
+            match (having.within(own_stage).ends(), having.ends()) {
+                (Some((first, last)), _) if first == last => format!("{subject} exists only in {first}"),
+                (Some((first, last)), _) => format!("{subject} exists only from {first} to {last}"),
+                (None, Some((first, _))) => format!("{subject} needs a {other_stage} shader, such as {first}"),
+                (None, None) => format!("no shader version has {subject}"),
+            }
         };
         Fault::new(span, message).label(format!("this shader is {self}"))
     }
@@ -120,6 +123,10 @@ impl Version {
     /// This version and the later ones of its stage.
     pub const fn onwards(self) -> Versions {
         self.to(if self as u32 <= Ps3sw as u32 { Ps3sw } else { Vs3sw })
+    }
+
+    pub const fn only(self) -> Versions {
+        self.to(self)
     }
 
     pub const fn to(self, last: Self) -> Versions {
@@ -142,6 +149,10 @@ impl Versions {
         Self(self.0 | other.0)
     }
 
+    fn within(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
     fn ends(self) -> Option<(Version, Version)> {
         let members = || Version::all().filter(|version| version.is_in(self));
         members().next().zip(members().last())
@@ -150,20 +161,20 @@ impl Versions {
 
 impl FromIterator<Version> for Versions {
     fn from_iter<I: IntoIterator<Item = Version>>(versions: I) -> Self {
-        versions.into_iter().fold(NONE, |set, version| set.and(version.to(version)))
+        versions.into_iter().fold(NONE, |set, version| set.and(version.only()))
     }
 }
 
 pub(super) const NONE: Versions = Versions(0);
 pub(super) const ALL: Versions = PS.and(VS);
-pub(super) const SOFTWARE: Versions = Ps2sw.to(Ps2sw).and(Ps3sw.to(Ps3sw)).and(VS_SOFTWARE);
+pub(super) const SOFTWARE: Versions = Ps2sw.only().and(Ps3sw.only()).and(Vs2sw.only()).and(Vs3sw.only());
 
 pub(super) const PS: Versions = Ps10.onwards();
 pub(super) const PS_1: Versions = Ps10.to(Ps14);
 /// The versions in which `t#` holds what its stage has sampled.
 pub(super) const PS_10_TO_13: Versions = Ps10.to(Ps13);
 pub(super) const PS_12_TO_13: Versions = Ps12.to(Ps13);
-pub(super) const PS_14: Versions = Ps14.to(Ps14);
+pub(super) const PS_14: Versions = Ps14.only();
 pub(super) const PS_2: Versions = Ps20.to(Ps2sw);
 pub(super) const PS_2_ON: Versions = Ps20.onwards();
 pub(super) const PS_3: Versions = Ps30.onwards();
@@ -174,7 +185,6 @@ pub(super) const VS_1: Versions = Vs10.to(Vs11);
 pub(super) const VS_1_TO_2: Versions = Vs10.to(Vs2sw);
 pub(super) const VS_2_ON: Versions = Vs20.onwards();
 pub(super) const VS_3: Versions = Vs30.onwards();
-pub(super) const VS_SOFTWARE: Versions = Vs2sw.to(Vs2sw).and(Vs3sw.to(Vs3sw));
 
 pub(super) const MODEL_2: Versions = PS_2.and(Vs20.to(Vs2sw));
 pub(super) const MODEL_2_ON: Versions = PS_2_ON.and(VS_2_ON);

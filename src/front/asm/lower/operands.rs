@@ -7,6 +7,7 @@ use crate::front::WordKind;
 use crate::front::asm::instruction::{Index, Instruction, Operand};
 use crate::front::asm::modifier::{Prefix, ResultModifier, Suffix};
 use crate::front::asm::register::{Kind, Register};
+use crate::front::asm::version::VS_1;
 use crate::ir::{Binary, Builder, Unary, Value};
 use crate::source::{Fallible, Fault, Span};
 
@@ -79,10 +80,12 @@ impl Lowerer<'_> {
 
     pub(super) fn store(&mut self, instruction: &Instruction, mut result: Components) -> Fallible<()> {
         let Some(target) = instruction.target().filter(|_| !result.is_empty()) else { return Ok(()) };
+        // The documentation has vs.1.x round to the nearest too, but the HLSL compiler counts on it rounding down.
+        let rounding = if self.version.is_in(VS_1) { Unary::Floor } else { Unary::RoundEven };
         for value in &mut result {
             *value = apply_modifiers(&mut self.flow.ir, &instruction.mnemonic.modifiers, *value);
             if target.register.kind == Kind::Address {
-                *value = self.flow.ir.unary(Unary::RoundEven, *value);
+                *value = self.flow.ir.unary(rounding, *value);
             }
         }
         let enabled = self.enabled(instruction)?;

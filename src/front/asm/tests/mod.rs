@@ -1,0 +1,32 @@
+//! Tests of what no picture shows: messages, excesses, depth, listings and robustness.
+//!
+//! What each instruction draws is tested in tests/shaders/asm.
+
+mod bytecode;
+mod messages;
+mod programs;
+
+use std::path::Path;
+
+use super::compile;
+use crate::front::Shader;
+use crate::front::lexer::{Syntax, tokenize};
+use crate::ir::{Op, Output, Semantic, Usage};
+use crate::source::{Diagnostic, Sources};
+
+fn assemble(text: &str) -> Result<Shader, Diagnostic> {
+    let mut sources = Sources::default();
+    let file = sources.add(Path::new("test.psh"), text);
+    tokenize(text, file, Syntax::Assembly)
+        .and_then(|tokens| compile(&tokens, tokens[0].span))
+        .map_err(|fault| sources.error(fault))
+}
+
+/// The first component of an output that does not depend on the pixel.
+fn constant_output(text: &str, usage: Usage) -> f32 {
+    let program = assemble(text).unwrap().program;
+    match program.output(Output::Varying(Semantic(usage, 0), 0)).map(|value| program.op(value)) {
+        Some(Op::Const(word)) => f32::from_bits(word),
+        other => panic!("the output is {other:?}"),
+    }
+}
