@@ -18,15 +18,20 @@ const fn limit(name: &'static str, most: usize, unit: &'static str) -> Limit {
 pub(crate) const SOURCE_SIZE: Limit = limit("source size", 4 << 20, "bytes");
 pub(crate) const INCLUDE_DEPTH: Limit = limit("include depth", 32, "levels");
 pub(crate) const MACRO_EXPANSION: Limit = limit("macro expansion", 2_000_000, "tokens");
-/// Brackets, blocks, macros, types and calls inside one another.
-pub(crate) const NESTING: Limit = limit("nesting", 200, "levels");
+/// Brackets, blocks, macros and calls inside one another.
+pub(crate) const NESTING: Limit = limit("nesting", 500, "levels");
+/// Loops and types are walked on ordinary stacks after loading, so they have a lower limit.
+pub(crate) const LOOP_NESTING: Limit = limit("loop nesting", 64, "levels");
+pub(crate) const TYPE_NESTING: Limit = limit("type nesting", 32, "levels");
 /// The numbers in one variable, and in all variables that exist at one time.
 pub(crate) const ARRAY_SIZE: Limit = limit("array size", 65_536, "numbers");
 /// The work of compiling an effect, with every call inlined.
 pub(crate) const PROGRAM_SIZE: Limit = limit("program size", 2_000_000, "operations");
-/// Rounds of all loops together, for one pixel.
-pub(crate) const LOOP_ITERATIONS: Limit = limit("loop iteration", 1 << 20, "rounds for one pixel");
+/// Counted in operations, so that the time to reach it does not grow with the loop's body.
+pub(crate) const LOOP_ITERATIONS: Limit = limit("loop iteration", 30_000_000, "operations for one pixel");
 pub(crate) const IMAGE_SIDE: Limit = limit("image size", 16_384, "pixels a side");
+/// The images that one effect loads by itself.
+pub(crate) const DEFAULT_IMAGES: Limit = limit("default images", 1 << 26, "pixels");
 pub(crate) const IMAGE_FILE_SIZE: Limit = limit("image file size", 1 << 30, "bytes");
 
 impl Limit {

@@ -134,9 +134,26 @@ impl Flow {
             Err(Fault::past_limit(span, "the total of the variables here", limits::ARRAY_SIZE))
         } else if limits::NESTING.is_passed_by(self.branches.len().max(self.blocks.len())) {
             Err(Fault::past_limit(span, "this", limits::NESTING))
+        } else if limits::LOOP_NESTING.is_passed_by(self.loops.len()) {
+            Err(Fault::past_limit(span, "this", limits::LOOP_NESTING))
         } else {
             Ok(())
         }
+    }
+
+    /// Whether a jump came just before, so that no pixel gets here.
+    pub fn is_unreachable(&self) -> bool {
+        self.unreachable
+    }
+
+    /// Whether every pixel gets here.
+    pub fn is_certain(&mut self) -> bool {
+        self.loops.is_empty() && self.reach_in_round() == Value::TRUE
+    }
+
+    /// Whether any jump has led to `target` so far.
+    pub fn was_left(&self, target: Target) -> bool {
+        !self.blocks[target.0].exits.is_empty()
     }
 
     pub fn work(&self) -> usize {

@@ -1,11 +1,16 @@
 //! The front ends. Each turns one language into a [`Shader`], and nothing later knows which it was.
 
 pub(crate) mod asm;
+pub(crate) mod effect;
 pub(crate) mod flow;
+pub(crate) mod hlsl;
 pub(crate) mod lexer;
 pub(crate) mod parse;
+pub(crate) mod preprocess;
 mod shader;
 pub(crate) mod sm4;
+pub(crate) mod stages;
+pub(crate) mod syntax;
 mod token;
 
 pub(crate) use shader::{Dimension, Language, Profile, Shader, Stage, TextureUse, Watch, WordKind};

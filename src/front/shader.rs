@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::ir::{Program, Semantic};
+use crate::ir::{Op, Output, Program, Semantic};
 use crate::source::{Fault, Span};
 
 #[derive(Clone, Debug)]
@@ -20,6 +20,15 @@ pub(crate) struct Shader {
     pub warnings: Vec<Fault>,
     /// Ways in which the shader is over its version's limits. madfx runs it anyway, but a game would not.
     pub excesses: Vec<Fault>,
+}
+
+impl Shader {
+    /// The operations that the shader's results, as opposed to its watches, depend on.
+    pub fn live_ops(&self) -> impl Iterator<Item = Op> {
+        let results = self.program.outputs.iter().filter(|(output, _)| !matches!(output, Output::Numbered(_)));
+        let live = self.program.needed_for(results.map(|&(_, value)| value));
+        self.program.ops.iter().zip(live).filter_map(|(&op, is_live)| is_live.then_some(op))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Carry, Facts, Input, Loop, Op, Output, Program, Step, TableId, Value};
+use super::{Binary, Carry, Facts, Input, Loop, Op, Output, Program, Step, TableId, Value};
 use crate::source::Span;
 
 /// Which generation's rules for floats a program follows.
@@ -161,14 +161,25 @@ impl Builder {
     /// Closes the innermost loop. Each carry is `[init, inside, next]`; returns their values after the loop.
     pub fn end_loop(&mut self, enter: Value, carries: &[[Value; 3]], again: Value, span: Span) -> Vec<Value> {
         debug_assert!(self.blocks.len() > 1, "no loop is open");
+        let again = self.detach(again);
+        let nexts: Vec<_> =
+            carries.iter().map(|&[_, inside, next]| if next == inside { next } else { self.detach(next) }).collect();
         let body = self.blocks.pop().unwrap_or_default();
-        let carries: Vec<_> =
-            carries.iter().map(|&[init, inside, next]| Carry { init, inside, next, after: self.carried() }).collect();
+        let carries: Vec<_> = (carries.iter().zip(nexts))
+            .map(|(&[init, inside, _], next)| Carry { init, inside, next, after: self.carried() })
+            .collect();
         let results = carries.iter().map(|carry| if carry.next == carry.inside { carry.init } else { carry.after });
         let results = results.collect();
         let depth = self.blocks.len() - 1;
         self.blocks[depth].push(Step::Loop(Box::new(Loop { enter, carries, body, again, span })));
         results
+    }
+
+    /// A value that stays as it is while the innermost loop's carries are updated.
+    fn detach(&mut self, value: Value) -> Value {
+        let is_carry =
+            self.op(value) == Op::Carried && usize::from(self.depths[value.index()]) == self.blocks.len() - 1;
+        if is_carry { self.compute(Op::Binary(Binary::Or, [value, value]), Facts::UNKNOWN) } else { value }
     }
 
     pub fn checkpoint(&self) -> Checkpoint {

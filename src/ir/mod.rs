@@ -16,6 +16,7 @@ mod builder;
 mod eval;
 mod facts;
 mod interface;
+mod liveness;
 pub(crate) mod math;
 mod op;
 mod print;

@@ -41,7 +41,7 @@ pub(crate) enum Op {
     Lookup(TableId, Value),
     /// One channel of a texture at (u, v). Binding replaces it with [`Op::Fetch`] and arithmetic.
     Sample(Sample, [Value; 2]),
-    /// The RGBA8 word of a bound image at `row * width + column`; past the end, the last word.
+    /// The RGBA8 word of a bound image at a column plus the index of a row's start; past the end, the last word.
     Fetch(u16, [Value; 2]),
 }
 
@@ -138,6 +138,24 @@ impl Op {
             Self::Lookup(table, index) => Self::Lookup(table, replace(index)),
             Self::Sample(sample, pair) => Self::Sample(sample, pair.map(replace)),
             Self::Fetch(image, pair) => Self::Fetch(image, pair.map(replace)),
+        }
+    }
+
+    /// Roughly how many simple instructions the operation takes.
+    pub fn cost(&self) -> usize {
+        match self {
+            Self::Const(_) | Self::Input(_) | Self::Carried => 0,
+            Self::Unary(Unary::Sin | Unary::Cos | Unary::Exp2 | Unary::Log2, _) => 16,
+            Self::Unary(Unary::Sqrt | Unary::LegacyRcp, _) | Self::Binary(Binary::Div, _) => 6,
+            Self::Unary(Unary::Channel(_), _)
+            | Self::Binary(Binary::LegacyMul, _)
+            | Self::Ternary(Ternary::LegacyMad, _) => 3,
+            Self::Binary(Binary::UintDiv, _)
+            | Self::Pack(_)
+            | Self::Lookup(..)
+            | Self::Sample(..)
+            | Self::Fetch(..) => 12,
+            _ => 1,
         }
     }
 }

@@ -25,7 +25,8 @@ pub(crate) enum Step {
 
 /// `if (enter) do { body } while (again)`.
 ///
-/// A pixel for which `enter` is false leaves with each carry's `init`.
+/// A pixel for which `enter` is false leaves with each carry's `init`. Neither `again` nor a carry's `next` is the
+/// `inside` of another carry, so carries can be updated in place, in any order.
 #[derive(Clone, Debug)]
 pub(crate) struct Loop {
     pub enter: Value,
@@ -51,10 +52,6 @@ pub(crate) struct Carry {
 impl Program {
     pub fn op(&self, value: Value) -> Op {
         self.ops[value.index()]
-    }
-
-    pub fn output(&self, wanted: Output) -> Option<Value> {
-        self.outputs.iter().find(|(output, _)| *output == wanted).map(|&(_, value)| value)
     }
 
     /// The operations that the steps compute, in order, with their values.

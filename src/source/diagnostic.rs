@@ -119,6 +119,18 @@ impl Sources {
         self.diagnose(Severity::Warning, fault)
     }
 
+    /// Leaves out repeats, and stops at more than anyone would read.
+    pub fn warnings(&self, faults: impl IntoIterator<Item = Fault>) -> Vec<Diagnostic> {
+        const MOST: usize = 100;
+        let mut distinct = Vec::new();
+        for fault in faults {
+            if distinct.len() < MOST && !distinct.contains(&fault) {
+                distinct.push(fault);
+            }
+        }
+        distinct.into_iter().map(|fault| self.warning(fault)).collect()
+    }
+
     fn diagnose(&self, severity: Severity, Fault(fault): Fault) -> Diagnostic {
         Diagnostic(Box::new(Details {
             severity,

@@ -53,6 +53,13 @@ impl Fault {
         self
     }
 
+    /// Names the file, for a fault that has no span.
+    pub fn in_file(mut self, path: &std::path::Path) -> Self {
+        self.0.message = format!("cannot load `{}`: {}", path.display(), self.0.message);
+        self
+    }
+
+    #[cfg(test)]
     pub fn message(&self) -> &str {
         &self.0.message
     }

@@ -73,6 +73,10 @@ impl Files {
         candidates.into_iter().filter(|path| self.is_file(path)).min()
     }
 
+    pub(crate) fn is_same_path(a: &Path, b: &Path) -> bool {
+        normalize(a) == normalize(b)
+    }
+
     pub(crate) fn is_file(&self, path: &Path) -> bool {
         match &self.memory {
             Some(memory) => memory.contains_key(&normalize(path)),

@@ -11,6 +11,6 @@ mod span;
 
 pub(crate) use decode::decode;
 pub use diagnostic::{Diagnostic, Place, Severity};
-pub(crate) use fault::{Fallible, Fault, nearest};
+pub(crate) use fault::{Fallible, Fault};
 pub use files::Files;
 pub(crate) use span::{FileId, Sources, Span};

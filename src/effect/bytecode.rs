@@ -1,0 +1,107 @@
+//! Compiled shaders. One is run by compiling its listing, so the two cannot disagree and errors have a line.
+
+use std::fmt::Write;
+
+use crate::front::asm::{self, Listing, NamedConstant};
+use crate::front::sm4;
+use crate::ir::Bank;
+use crate::manifest::{Kind, Manifest};
+use crate::source::Fallible;
+
+impl Manifest {
+    /// Where each parameter starts in the buffer `b0`, in words; `None` for an image.
+    pub(crate) fn buffer_layout(&self) -> Vec<Option<usize>> {
+        let mut cursor: usize = 0;
+        let place = |parameter: &crate::manifest::Parameter| {
+            let (start, length) = match parameter.kind {
+                Kind::Image => return None,
+                Kind::Color => (cursor.next_multiple_of(4), 4),
+                Kind::Int | Kind::Float => (cursor, 1),
+            };
+            cursor = start + length;
+            Some(start)
+        };
+        self.parameters.iter().map(place).collect()
+    }
+}
+
+pub(super) fn is_bytecode(bytes: &[u8]) -> bool {
+    sm4::is_bytecode(bytes) || asm::is_bytecode(bytes)
+}
+
+/// The listing, with the manifest's names as comments on the constants.
+pub(super) fn listing(bytes: &[u8], manifest: Option<&Manifest>) -> Fallible<String> {
+    if asm::is_bytecode(bytes) {
+        return Ok(asm::disassemble(bytes)?.text);
+    }
+    let layout = manifest.map(Manifest::buffer_layout).unwrap_or_default();
+    let parameters = manifest.iter().flat_map(|manifest| &manifest.parameters);
+    let placed: Vec<_> = parameters.zip(layout).filter_map(|(parameter, start)| Some((start?, parameter))).collect();
+    sm4::disassemble(bytes, &|buffer, word| match (buffer, word) {
+        (0, _) => {
+            let &(start, parameter) = placed[..placed.partition_point(|&(start, _)| start <= word as usize)].last()?;
+            let length = if parameter.kind == Kind::Color { 4 } else { 1 };
+            ((word as usize) < start + length).then(|| parameter.code.clone())
+        }
+        (1, 0) => Some("fPixelWidth".into()),
+        (1, 1) => Some("fPixelHeight".into()),
+        _ => None,
+    })
+}
+
+/// Source text that runs the bytecode.
+pub(super) fn source(bytes: &[u8], manifest: Option<&Manifest>) -> Fallible<String> {
+    if !asm::is_bytecode(bytes) {
+        return listing(bytes, manifest);
+    }
+    let Listing { text, constants } = asm::disassemble(bytes)?;
+    if constants.is_empty() {
+        return Ok(text);
+    }
+    // Direct3D 9 bytecode names its constants, so it becomes an effect with those globals.
+    let stage = if text.lines().any(|line| line.trim_start().starts_with("vs")) { "Vertex" } else { "Pixel" };
+    let mut effect = format!("technique main {{ pass {{ {stage}Shader = asm {{ {text}\n}};\n");
+    let mut globals = String::new();
+    let mut declared = rustc_hash::FxHashSet::default();
+    for constant in &constants {
+        let name = constant.name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+        if declared.insert(name.clone()) {
+            globals += &declaration(constant, &name);
+        }
+        effect += &assignments(constant, &name, stage);
+    }
+    Ok(effect + "} }\n" + &globals)
+}
+
+fn declaration(constant: &NamedConstant, name: &str) -> String {
+    let NamedConstant { rows, columns, elements, default, .. } = constant;
+    let shape = if *rows > 1 { format!("{rows}x{columns}") } else { columns.to_string() };
+    let length = if *elements > 1 { format!("[{elements}]") } else { String::new() };
+    let literal = |number: &f32| format!("{:e}", if number.is_nan() { 0.0 } else { number.clamp(f32::MIN, f32::MAX) });
+    let values = default
+        .as_ref()
+        .map(|numbers| format!(" = {{ {} }}", numbers.iter().map(literal).collect::<Vec<_>>().join(", ")));
+    format!("float{shape} {name}{length}{};\n", values.unwrap_or_default())
+}
+
+fn assignments(constant: &NamedConstant, name: &str, stage: &str) -> String {
+    let (rows, columns) = (usize::from(constant.rows), usize::from(constant.columns));
+    let mut registers = std::collections::BTreeMap::<u16, [String; 4]>::new();
+    for (index, place) in constant.places().enumerate() {
+        let Some((register, component)) = place else { continue };
+        let element = if constant.elements > 1 { format!("[{}]", index / (rows * columns)) } else { String::new() };
+        let row = if rows > 1 { format!("[{}]", index / columns % rows) } else { String::new() };
+        // An integer register is a loop's count, start and step.
+        let unset = ["0", "0", if constant.bank == Bank::Int { "1" } else { "0" }, "0"].map(String::from);
+        registers.entry(register).or_insert(unset)[usize::from(component) % 4] =
+            format!("{name}{element}{row}[{}]", index % columns);
+    }
+    registers.into_iter().fold(String::new(), |mut text, (register, parts)| {
+        let _ = match constant.bank {
+            Bank::Bool => writeln!(text, "{stage}ShaderConstantB[{register}] = ({});", parts[0]),
+            Bank::Int => writeln!(text, "{stage}ShaderConstantI[{register}] = float4({});", parts.join(", ")),
+            _ => writeln!(text, "{stage}ShaderConstantF[{register}] = float4({});", parts.join(", ")),
+        };
+        text
+    })
+}

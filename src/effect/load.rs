@@ -1,0 +1,213 @@
+//! Reads and compiles an effect's files.
+
+use std::path::{Path, PathBuf};
+
+use super::locate::{Family, folder_of, has_suffix, is_premultiplied};
+use super::{About, Api, Effect, LoadOptions, Loaded, bytecode, parameter};
+use crate::front::effect::{self, EffectFile};
+use crate::front::lexer::{Syntax, tokenize};
+use crate::front::preprocess::{Environment, preprocess};
+use crate::front::sm4;
+use crate::image::Image;
+use crate::ir::Arithmetic;
+use crate::limits;
+use crate::manifest::{self, Manifest};
+use crate::source::{Diagnostic, Fallible, Fault, FileId, Sources, Span, decode};
+
+/// Parsers recurse as deep as [`limits::NESTING`] allows, which is more than a caller's stack may hold.
+const STACK_BYTES: usize = 128 << 20;
+
+pub(super) fn load(path: &Path, options: &LoadOptions) -> Result<Loaded, Diagnostic> {
+    let work = || {
+        let mut sources = Sources::default();
+        let loaded = Family::of(path, &options.files)
+            .and_then(|family| Loader { family, options, sources: &mut sources, warnings: Vec::new() }.load());
+        loaded.map_err(|fault| sources.error(fault))
+    };
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
+        let thread =
+            thread.map_err(|error| Diagnostic::error(format!("cannot start a thread to load the effect: {error}")))?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+impl Effect {
+    /// The assembly listing of a compiled shader, which can be edited and then loaded in its place.
+    ///
+    /// # Errors
+    /// If the effect has no compiled shader, or that is damaged.
+    pub fn disassemble(path: impl AsRef<Path>, options: &LoadOptions) -> Result<String, Diagnostic> {
+        let mut sources = Sources::default();
+        let listing = Family::of(path.as_ref(), &options.files).and_then(|family| {
+            let mut loader = Loader { family, options, sources: &mut sources, warnings: Vec::new() };
+            let manifest = loader.manifest()?;
+            let compiled = LoadOptions { api: Some(Api::Direct3d11), ..options.clone() };
+            let path = loader.family.code(&compiled).unwrap_or(&loader.family.named);
+            let bytes = loader.family.files.read(path, limits::SOURCE_SIZE)?;
+            if !bytecode::is_bytecode(&bytes) {
+                return Err(Fault::new(None, format!("`{}` is not a compiled shader", path.display())));
+            }
+            bytecode::listing(&bytes, manifest.as_ref()).map_err(|fault| fault.in_file(path))
+        });
+        listing.map_err(|fault| sources.error(fault))
+    }
+}
+
+struct Loader<'a> {
+    family: Family,
+    options: &'a LoadOptions,
+    sources: &'a mut Sources,
+    warnings: Vec<Fault>,
+}
+
+impl Loader<'_> {
+    fn load(mut self) -> Fallible<Loaded> {
+        let manifest = self.manifest()?;
+        let (path, code, is_compiled) = self.code(manifest.as_ref())?;
+        let is_premultiplied = is_premultiplied(&path) || self.options.premultiplied;
+        if is_premultiplied && is_compiled && !super::locate::is_premultiplied(&path) {
+            return Err(Fault::new(None, format!("`{}` has no premultiplied version", self.family.stem)));
+        }
+        let file = self.compile(code, &path, manifest.is_some())?;
+        let is_modern = file.passes().flat_map(|pass| pass.shaders()).any(|shader| shader.profile.model >= 4);
+        let api = if is_modern { Api::Direct3d11 } else { Api::Direct3d9 };
+        if let Some(wanted) = self.options.api.filter(|&wanted| wanted != api) {
+            return Err(Fault::new(None, format!("`{}` has no {wanted} version", self.family.stem)));
+        }
+
+        let mut paths: Vec<_> = [path.clone()].into_iter().chain(self.family.manifest.clone()).collect();
+        for (source, _) in self.sources.iter().filter(|(source, _)| self.family.files.is_file(source)) {
+            paths.extend((!paths.iter().any(|known| known == source)).then(|| source.to_owned()));
+        }
+        let mut warnings = self.warnings;
+        warnings.extend(manifest.iter().flat_map(|manifest| &manifest.warnings).chain(&file.warnings).cloned());
+        warnings.extend(file.passes().flat_map(|pass| pass.shaders()).flat_map(|shader| &shader.warnings).cloned());
+        let mut images =
+            ImageFinder { family: &self.family, code: &path, paths: &mut paths, warnings: &mut warnings, pixels: 0 };
+        let parameters =
+            parameter::list(&file, manifest.as_ref(), api, &mut |written, span| images.find(written, span));
+
+        let has_source_code = manifest.as_ref().is_some_and(|manifest| manifest.source_code.is_some());
+        let other_api = match api {
+            Api::Direct3d9 => (self.family.has_direct3d_11() && !has_suffix(&path, ".hlsl") && !is_compiled)
+                .then_some(Api::Direct3d11),
+            Api::Direct3d11 => {
+                (self.family.fx.as_ref().is_some_and(|fx| *fx != path) || has_source_code).then_some(Api::Direct3d9)
+            }
+        };
+        Ok(Loaded {
+            about: about(manifest.as_ref(), &self.family.stem),
+            warnings: self.sources.warnings(warnings),
+            sources: std::mem::take(self.sources),
+            api,
+            other_api,
+            is_premultiplied,
+            file,
+            manifest,
+            parameters,
+            paths,
+        })
+    }
+
+    fn manifest(&mut self) -> Fallible<Option<Manifest>> {
+        let Some(path) = &self.family.manifest else { return Ok(None) };
+        let file = self.sources.add(path, decode(&self.family.files.read(path, limits::SOURCE_SIZE)?));
+        manifest::parse(self.sources, file).map(Some)
+    }
+
+    /// The file with the code, its text, and whether it was bytecode.
+    fn code(&mut self, manifest: Option<&Manifest>) -> Fallible<(PathBuf, FileId, bool)> {
+        let Family { named, stem, files, .. } = &self.family;
+        let found = self.family.code(self.options);
+        let wants_own = found.is_none()
+            || self.family.fx.is_none()
+                && self
+                    .options
+                    .api
+                    .map_or(has_suffix(named, ".xml") && !self.options.premultiplied, |api| api == Api::Direct3d9);
+        let own = manifest.and_then(|manifest| manifest.source_code.as_deref()).zip(self.family.manifest.as_ref());
+        if let Some((text, path)) = own.filter(|_| wants_own) {
+            return Ok((path.clone(), self.sources.add(path, text), false));
+        }
+        let path = found.ok_or_else(|| match self.options.api {
+            Some(api) if self.family.has_direct3d_11() => Fault::new(None, format!("`{stem}` has no {api} version")),
+            _ => Fault::new(None, format!("`{}` is only a manifest, and its effect is missing", named.display()))
+                .help(format!("put `{stem}.fx`, `{stem}.fxc` or `{stem}.hlsl` beside it")),
+        })?;
+        let bytes = files.read(path, limits::SOURCE_SIZE)?;
+        if bytecode::is_bytecode(&bytes) {
+            self.warnings.extend(sm4::checksum_warning(&bytes));
+            let text = bytecode::source(&bytes, manifest).map_err(|fault| fault.in_file(path))?;
+            return Ok((
+                path.to_owned(),
+                self.sources.add(Path::new(&format!("{} (listing)", path.display())), text),
+                true,
+            ));
+        }
+        let text = decode(&bytes);
+        if let Some(offset) = text.find('\0').and(bytes.iter().position(|&byte| byte == 0)) {
+            return Err(Fault::new(None, format!("it is neither text nor a compiled shader (byte {offset} is 0)"))
+                .in_file(path));
+        }
+        Ok((path.to_owned(), self.sources.add(path, text), false))
+    }
+
+    fn compile(&mut self, code: FileId, path: &Path, has_manifest: bool) -> Fallible<EffectFile> {
+        let text = self.sources.text(code).clone();
+        let is_listing = tokenize(&text, code, Syntax::Assembly).is_ok_and(|tokens| effect::is_listing(&tokens));
+        let LoadOptions { defines, include_folders, entry, premultiplied, api, .. } = self.options;
+        let environment = Environment { files: &self.family.files, defines, include_folders };
+        let source =
+            preprocess(self.sources, code, if is_listing { Syntax::Assembly } else { Syntax::Hlsl }, environment)?;
+
+        let by_name = api.map_or(has_suffix(path, ".hlsl") || has_suffix(path, ".fxc"), |api| api == Api::Direct3d11);
+        let is_modern = effect::prefers_direct3d_11(&source.tokens).unwrap_or(by_name);
+        let options = effect::Options {
+            arithmetic: if is_modern { Arithmetic::Ieee } else { Arithmetic::Legacy },
+            entry: entry.as_deref().or(premultiplied.then_some("ps_main_pm")),
+            by_position: has_manifest,
+        };
+        effect::compile(&source, Span::new(code, 0..text.len()), self.sources, options)
+    }
+}
+
+/// Loads the images that parameters start with.
+struct ImageFinder<'a> {
+    family: &'a Family,
+    code: &'a Path,
+    paths: &'a mut Vec<PathBuf>,
+    warnings: &'a mut Vec<Fault>,
+    pixels: usize,
+}
+
+impl ImageFinder<'_> {
+    /// A missing image is no fault here: it matters only if a shader reads its stage, and is reported then.
+    fn find(&mut self, written: &str, span: Span) -> Option<Image> {
+        let Family { files, manifest, .. } = self.family;
+        let mut folders = [self.code].into_iter().chain(manifest.as_deref()).map(folder_of);
+        let path = folders.find_map(|folder| files.find(folder, written))?;
+        self.paths.push(path.clone());
+        if limits::DEFAULT_IMAGES.is_passed_by(self.pixels) {
+            self.warnings.push(Fault::past_limit(span, "this image is left out, as the total", limits::DEFAULT_IMAGES));
+            return None;
+        }
+        let image =
+            Image::read(files, &path).map_err(|error| self.warnings.push(Fault::new(span, error.message()))).ok()?;
+        self.pixels += image.pixels().len();
+        Some(image)
+    }
+}
+
+fn about(manifest: Option<&Manifest>, stem: &str) -> About {
+    let text = |field: fn(&Manifest) -> &String| manifest.map(field).cloned().unwrap_or_default();
+    About {
+        name: Some(text(|manifest| &manifest.name)).filter(|name| !name.is_empty()).unwrap_or_else(|| stem.to_owned()),
+        description: text(|manifest| &manifest.description),
+        author: text(|manifest| &manifest.author),
+        copyright: text(|manifest| &manifest.copyright),
+        company: text(|manifest| &manifest.company),
+        website: text(|manifest| &manifest.website),
+        email: text(|manifest| &manifest.email),
+    }
+}

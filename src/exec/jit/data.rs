@@ -1,0 +1,92 @@
+//! The constants and tables of generated code, laid out so that it reads each kind as one stream.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::WIDTH;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[repr(C, align(32))]
+pub(super) struct Vector(pub [u32; WIDTH]);
+
+/// Collects data as the code asks for it. Each method returns an offset in bytes.
+#[derive(Default)]
+pub(super) struct DataBuilder {
+    constants: Vec<Vector>,
+    known_constants: FxHashMap<Vector, usize>,
+    columns: Vec<Vec<Vector>>,
+    rows: Vec<Arc<[u32]>>,
+}
+
+#[derive(Debug)]
+pub(super) struct Data {
+    constants: Vec<Vector>,
+    /// Every table's vector for the first block, then for the second, and so on.
+    columns: Vec<Vector>,
+    column_tables: usize,
+    /// Every table's word for the first row, then for the second, and so on.
+    rows: Vec<u32>,
+    row_tables: usize,
+}
+
+/// Splits a word for each column into blocks. The last block is filled up with the last word.
+pub(super) fn blocks_of(words: &[u32]) -> Vec<Vector> {
+    let (whole, rest) = words.as_chunks::<WIDTH>();
+    let last = (!rest.is_empty()).then(|| std::array::from_fn(|lane| rest[lane.min(rest.len() - 1)]));
+    whole.iter().copied().chain(last).map(Vector).collect()
+}
+
+impl DataBuilder {
+    pub fn constant(&mut self, vector: Vector) -> usize {
+        let index = *self.known_constants.entry(vector).or_insert_with(|| {
+            self.constants.push(vector);
+            self.constants.len() - 1
+        });
+        index * size_of::<Vector>()
+    }
+
+    /// Adds a table with a vector for each block.
+    pub fn column(&mut self, blocks: Vec<Vector>) -> usize {
+        self.columns.push(blocks);
+        self.block_stride() - size_of::<Vector>()
+    }
+
+    /// Adds a table with a word for each row.
+    pub fn row(&mut self, words: Arc<[u32]>) -> usize {
+        self.rows.push(words);
+        (self.rows.len() - 1) * size_of::<u32>()
+    }
+
+    /// The bytes from one block's vectors to the next block's.
+    pub fn block_stride(&self) -> usize {
+        self.columns.len() * size_of::<Vector>()
+    }
+
+    pub fn finish(self, [width, height]: [usize; 2]) -> Data {
+        Data {
+            columns: (0..width.div_ceil(WIDTH))
+                .flat_map(|block| self.columns.iter().map(move |table| table[block]))
+                .collect(),
+            column_tables: self.columns.len(),
+            rows: (0..height).flat_map(|row| self.rows.iter().map(move |table| table[row])).collect(),
+            row_tables: self.rows.len(),
+            constants: self.constants,
+        }
+    }
+}
+
+impl Data {
+    pub fn constants(&self) -> &[Vector] {
+        &self.constants
+    }
+
+    pub fn blocks(&self, blocks: Range<usize>) -> &[Vector] {
+        &self.columns[blocks.start * self.column_tables..blocks.end * self.column_tables]
+    }
+
+    pub fn row(&self, row: usize) -> &[u32] {
+        &self.rows[row * self.row_tables..][..self.row_tables]
+    }
+}

@@ -1,0 +1,243 @@
+//! Functions that graphics cards lack, built the way Microsoft's compiler builds them.
+//!
+//! Effects rely on the details: `asin` stays finite outside [-1, 1], and `pow(x, 3)` keeps the sign.
+
+use std::f32::consts::{FRAC_PI_2, LOG2_E, PI};
+
+use crate::ir::math::Machine;
+use crate::ir::{Axis, Binary, Builder, Unary, Value};
+
+/// The compiler divides constants exactly, and only then falls back on the card's reciprocal.
+pub(super) fn divide(ir: &mut Builder, a: Value, b: Value) -> Value {
+    let is_exact = ir.constant(a).is_some() && ir.constant(b).is_some() && !ir.facts(b).may_be_zero();
+    if is_exact { ir.binary(Binary::Div, a, b) } else { ir.div(a, b) }
+}
+
+/// Divides two whole floats and truncates. 0 / 0 is 0.
+pub(super) fn whole_quotient(ir: &mut Builder, a: Value, b: Value) -> Value {
+    let quotient = ir.binary(Binary::Div, a, b);
+    let whole = ir.trunc(quotient);
+    let is_nonzero = ir.not_equal(a, Value::ZERO);
+    ir.select(is_nonzero, whole, Value::ZERO)
+}
+
+fn negate_if(ir: &mut Builder, condition: Value, a: Value) -> Value {
+    let negated = ir.neg(a);
+    ir.select(condition, negated, a)
+}
+
+/// The operator `%`.
+pub(super) fn remainder(ir: &mut Builder, a: Value, b: Value) -> Value {
+    let product = ir.mul(a, b);
+    let signs_differ = ir.less(product, Value::ZERO);
+    let [along, against] = [b, ir.neg(b)].map(|divisor| (divisor, ir.rcp(divisor)));
+    let divisor = ir.select(signs_differ, against.0, along.0);
+    let reciprocal = ir.select(signs_differ, against.1, along.1);
+    let quotient = ir.mul(a, reciprocal);
+    let fraction = ir.frac(quotient);
+    ir.mul(fraction, divisor)
+}
+
+pub(super) fn fmod(ir: &mut Builder, a: Value, b: Value) -> Value {
+    let quotient = divide(ir, a, b);
+    let magnitude = ir.abs(quotient);
+    let fraction = ir.frac(magnitude);
+    let is_negative = ir.less(quotient, Value::ZERO);
+    let fraction = negate_if(ir, is_negative, fraction);
+    ir.mul(fraction, b)
+}
+
+pub(super) fn round(ir: &mut Builder, a: Value) -> Value {
+    if !ir.is_legacy() {
+        return ir.unary(Unary::RoundEven, a);
+    }
+    let raised = ir.with_float(Binary::Add, a, 0.5);
+    ir.floor(raised)
+}
+
+/// A literal power becomes products when three are enough.
+pub(super) fn pow(ir: &mut Builder, base: Value, power: Value) -> Value {
+    match ir.constant(power).map(f32::from_bits) {
+        Some(0.0) => Value::ONE,
+        Some(0.5) => ir.sqrt(base),
+        Some(whole @ (1.0 | 2.0 | 3.0 | 4.0 | 5.0 | 6.0 | 8.0)) => whole_power(ir, base, whole as u32),
+        Some(whole @ (-1.0 | -2.0 | -3.0 | -4.0)) => {
+            let product = whole_power(ir, base, -whole as u32);
+            ir.rcp(product)
+        }
+        _ => ir.pow(base, power),
+    }
+}
+
+fn whole_power(ir: &mut Builder, base: Value, power: u32) -> Value {
+    if power == 1 {
+        return base;
+    }
+    let root = whole_power(ir, base, power / 2);
+    let square = ir.mul(root, root);
+    if power % 2 == 1 { ir.mul(square, base) } else { square }
+}
+
+pub(super) fn exp(ir: &mut Builder, a: Value) -> Value {
+    let power = ir.with_float(Binary::Mul, a, LOG2_E);
+    ir.exp2(power)
+}
+
+/// A logarithm, given that of 2 in the same base.
+pub(super) fn log(ir: &mut Builder, a: Value, log_of_two: f32) -> Value {
+    let binary = ir.log2(a);
+    ir.with_float(Binary::Mul, binary, log_of_two)
+}
+
+/// Twice the hyperbolic sine and cosine.
+fn doubled_hyperbolic(ir: &mut Builder, a: Value) -> [Value; 2] {
+    let [rising, falling] = [a, ir.neg(a)].map(|power| exp(ir, power));
+    [ir.sub(rising, falling), ir.add(rising, falling)]
+}
+
+pub(super) fn sinh(ir: &mut Builder, a: Value) -> Value {
+    let [doubled, _] = doubled_hyperbolic(ir, a);
+    ir.with_float(Binary::Mul, doubled, 0.5)
+}
+
+pub(super) fn cosh(ir: &mut Builder, a: Value) -> Value {
+    let [_, doubled] = doubled_hyperbolic(ir, a);
+    ir.with_float(Binary::Mul, doubled, 0.5)
+}
+
+pub(super) fn tanh(ir: &mut Builder, a: Value) -> Value {
+    let [sine, cosine] = doubled_hyperbolic(ir, a);
+    ir.div(sine, cosine)
+}
+
+pub(super) fn tan(ir: &mut Builder, a: Value) -> Value {
+    let (sine, cosine) = (ir.unary(Unary::Sin, a), ir.unary(Unary::Cos, a));
+    ir.div(sine, cosine)
+}
+
+pub(super) fn acos(ir: &mut Builder, a: Value) -> Value {
+    let magnitude = ir.abs(a);
+    let rest = ir.sub(Value::ONE, magnitude);
+    let rest = if ir.is_legacy() { rest } else { ir.abs(rest) };
+    let root = ir.sqrt(rest);
+    let series = ir.polynomial(magnitude, [-0.018_729_3, 0.074_261, -0.212_114_4, 1.570_728_8]);
+    let angle = ir.mul(series, root);
+    let is_negative = ir.less(a, Value::ZERO);
+    let mirrored = ir.scale_bias(angle, -1.0, PI);
+    ir.select(is_negative, mirrored, angle)
+}
+
+pub(super) fn asin(ir: &mut Builder, a: Value) -> Value {
+    let angle = acos(ir, a);
+    ir.scale_bias(angle, -1.0, FRAC_PI_2)
+}
+
+pub(super) fn atan2(ir: &mut Builder, y: Value, x: Value) -> Value {
+    let (width, height) = (ir.abs(x), ir.abs(y));
+    let (shorter, longer) = (ir.min(width, height), ir.max(width, height));
+    let reciprocal = ir.rcp(longer);
+    let slope = ir.mul(shorter, reciprocal);
+    let square = ir.mul(slope, slope);
+    let series = ir.polynomial(square, [0.020_835_1, -0.085_133, 0.180_141, -0.330_299_5, 0.999_866]);
+    let angle = ir.binary(Binary::Mul, series, slope);
+
+    let is_steep = ir.less(width, height);
+    let from_vertical = ir.scale_bias(angle, -1.0, FRAC_PI_2);
+    let angle = ir.select(is_steep, from_vertical, angle);
+    let [is_left, is_below] = [x, y].map(|coordinate| ir.less(coordinate, Value::ZERO));
+    let from_left = ir.scale_bias(angle, -1.0, PI);
+    let angle = ir.select(is_left, from_left, angle);
+    negate_if(ir, is_below, angle)
+}
+
+pub(super) fn smoothstep(ir: &mut Builder, from: Value, to: Value, x: Value) -> Value {
+    let (offset, width) = (ir.sub(x, from), ir.sub(to, from));
+    let reciprocal = ir.rcp(width);
+    let position = ir.mul(offset, reciprocal);
+    let t = ir.saturate(position);
+    let (square, slope) = (ir.mul(t, t), ir.scale_bias(t, -2.0, 3.0));
+    ir.mul(square, slope)
+}
+
+pub(super) fn fwidth(ir: &mut Builder, a: Value) -> Value {
+    let [across, down] = [Axis::X, Axis::Y].map(|axis| {
+        let slope = ir.derivative(axis, a);
+        ir.abs(slope)
+    });
+    ir.add(across, down)
+}
+
+/// The mantissa, from 0.5 up to 1, and the exponent. Both are 0 for 0.
+pub(super) fn frexp(ir: &mut Builder, a: Value) -> [Value; 2] {
+    let field = ir.with_word(Binary::ShiftRight, a, 23);
+    let field = ir.with_word(Binary::And, field, 0xff);
+    let exponent = ir.with_word(Binary::IntSub, field, 126);
+    let exponent = ir.unary(Unary::IntToFloat, exponent);
+    let mantissa = ir.with_word(Binary::And, a, 0x807f_ffff);
+    let mantissa = ir.with_float(Binary::Or, mantissa, 0.5);
+    let is_nonzero = ir.not_equal(a, Value::ZERO);
+    [mantissa, exponent].map(|part| ir.select(is_nonzero, part, Value::ZERO))
+}
+
+pub(super) fn length(ir: &mut Builder, vector: &[Value]) -> Value {
+    if let [only] = *vector {
+        return ir.abs(only);
+    }
+    let square = ir.dot(vector, vector);
+    ir.sqrt(square)
+}
+
+pub(super) fn normalize(ir: &mut Builder, vector: &[Value]) -> Vec<Value> {
+    let square = ir.dot(vector, vector);
+    let scale = ir.rsqrt(square);
+    vector.iter().map(|&component| ir.mul(component, scale)).collect()
+}
+
+pub(super) fn reflect(ir: &mut Builder, incident: &[Value], normal: &[Value]) -> Vec<Value> {
+    let along = ir.dot(incident, normal);
+    let scale = ir.with_float(Binary::Mul, along, -2.0);
+    incident.iter().zip(normal).map(|(&i, &n)| ir.mad(n, scale, i)).collect()
+}
+
+pub(super) fn refract(ir: &mut Builder, incident: &[Value], normal: &[Value], ratio: Value) -> Vec<Value> {
+    let cosine = ir.dot(incident, normal);
+    let [cosine_squared, ratio_squared] = [cosine, ratio].map(|factor| ir.mul(factor, factor));
+    let minus_sine_squared = ir.sub(cosine_squared, Value::ONE);
+    let radicand = ir.mad(ratio_squared, minus_sine_squared, Value::ONE);
+    let root = ir.sqrt(radicand);
+    let bend = ir.mad(ratio, cosine, root);
+    let passes = ir.less_equal(Value::ZERO, radicand);
+    let component = |(&i, &n)| {
+        let (straight, bent) = (ir.mul(ratio, i), ir.mul(bend, n));
+        let refracted = ir.sub(straight, bent);
+        ir.select(passes, refracted, Value::ZERO)
+    };
+    incident.iter().zip(normal).map(component).collect()
+}
+
+pub(super) fn faceforward(ir: &mut Builder, normal: &[Value], incident: &[Value], surface: &[Value]) -> Vec<Value> {
+    let along = ir.dot(incident, surface);
+    let faces_away = ir.less_equal(Value::ZERO, along);
+    normal.iter().map(|&component| negate_if(ir, faces_away, component)).collect()
+}
+
+pub(super) fn lit(ir: &mut Builder, n_dot_l: Value, n_dot_h: Value, power: Value) -> [Value; 4] {
+    let diffuse = ir.max(n_dot_l, Value::ZERO);
+    let facing = [n_dot_l, n_dot_h].map(|cosine| ir.less(Value::ZERO, cosine));
+    let (is_lit, highlight) = (ir.all(facing), ir.pow(n_dot_h, power));
+    [Value::ONE, diffuse, ir.select(is_lit, highlight, Value::ZERO), Value::ONE]
+}
+
+/// `matrix` is square, with `size` rows.
+pub(super) fn determinant(ir: &mut Builder, matrix: &[Value], size: usize) -> Value {
+    if size == 1 {
+        return matrix[0];
+    }
+    (0..size).fold(Value::ZERO, |sum, column| {
+        let minor: Vec<_> =
+            (size..matrix.len()).filter(|index| index % size != column).map(|index| matrix[index]).collect();
+        let minor = determinant(ir, &minor, size - 1);
+        let term = ir.mul(matrix[column], minor);
+        if column % 2 == 0 { ir.add(sum, term) } else { ir.sub(sum, term) }
+    })
+}

@@ -1,0 +1,272 @@
+//! Global variables: those that the host sets, and the file's own.
+
+use super::{Binding, Lowerer, Object, Scalar, Shape, Type, Typed, Unit};
+use crate::front::syntax::{Buffer, Declaration, Declarator, ExprKind, Item, Statement, StatementKind};
+use crate::ir::{Arithmetic, Binary, Input, Unary, Value};
+use crate::source::{Fallible, Fault, Span};
+
+/// The variables that the host can set.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Globals {
+    pub variables: Vec<Global>,
+    /// What each [`Input::Global`] starts as: a float, a 32-bit integer, or for a `bool` 0 or 1.
+    pub defaults: Vec<u32>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Global {
+    pub name: String,
+    pub span: Span,
+    pub ty: Type,
+    pub first_word: usize,
+    pub semantic: Option<String>,
+    pub annotations: Vec<(String, Annotation)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Annotation {
+    Text(String),
+    Numbers(Vec<f32>),
+}
+
+/// A global that the host sets, as one lowerer sees it.
+pub(super) struct Uniform<'a> {
+    pub declarator: &'a Declarator,
+    pub ty: Type,
+    pub first_word: usize,
+    pub buffer: Option<&'a Buffer>,
+    pub packs_rows: bool,
+    /// Its words before the shader runs.
+    initial: Vec<Value>,
+}
+
+impl Global {
+    pub fn annotation(&self, wanted: &str) -> Option<&Annotation> {
+        self.annotations.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted)).map(|(_, value)| value)
+    }
+}
+
+impl Globals {
+    /// Works out every initializer. Also returns the work that took.
+    pub fn of(unit: Unit<'_>, arithmetic: Arithmetic) -> Fallible<(Self, usize)> {
+        let mut lowerer = Lowerer::new(unit, None, arithmetic, 0)?;
+        let mut globals = Self::default();
+        for index in 0..lowerer.uniforms.len() {
+            let Uniform { declarator, ref ty, first_word, ref initial, .. } = lowerer.uniforms[index];
+            let (ty, span) = (ty.clone(), declarator.name.span);
+            for (scalar, &value) in ty.scalars().into_iter().zip(initial) {
+                let word = lowerer.flow.ir.constant(value).ok_or_else(|| {
+                    Fault::new(span, "a global's initializer must be a constant")
+                        .help("declare it `static` to have it computed")
+                })?;
+                globals.defaults.push(match scalar {
+                    Some(Scalar::Bool) => word & 1,
+                    Some(Scalar::Int | Scalar::Uint) if !lowerer.has_true_integers() => {
+                        f32::from_bits(word) as i64 as u32
+                    }
+                    _ => word,
+                });
+            }
+            globals.variables.push(Global {
+                name: declarator.name.text.to_string(),
+                span,
+                ty,
+                first_word,
+                semantic: declarator.bindings.semantic.as_ref().map(|semantic| semantic.text.to_string()),
+                annotations: lowerer.annotations(&declarator.annotations),
+            });
+        }
+        Ok((globals, lowerer.flow.work()))
+    }
+
+    /// The type and words of a global or a part of one, such as `lights[1].color`.
+    pub fn resolve(&self, path: &str) -> Option<(Type, Vec<usize>)> {
+        let split = |text: &'_ str| text.find(['.', '[']).unwrap_or(text.len());
+        let (name, mut rest) = path.split_at(split(path));
+        let global = self.variables.iter().find(|global| global.name == name)?;
+        let mut ty = global.ty.clone();
+        let mut words: Vec<_> = (global.first_word..global.first_word + ty.size()).collect();
+        while !rest.is_empty() {
+            if let Some(after) = rest.strip_prefix('.') {
+                let (member, positions);
+                (member, rest) = after.split_at(split(after));
+                (ty, positions) = ty.member(member)?;
+                words = positions.into_iter().map(|position| words[position]).collect();
+            } else {
+                let index;
+                (index, rest) = rest.strip_prefix('[')?.split_once(']')?;
+                ty = ty.indexed()?.0;
+                words = words.chunks(ty.size()).nth(index.trim().parse().ok()?)?.to_vec();
+            }
+        }
+        Some((ty, words))
+    }
+}
+
+/// Whether a matrix is one that an engine would fill with a transform.
+fn is_transform(declarator: &Declarator) -> bool {
+    declarator.bindings.semantic.as_ref().is_some_and(|semantic| {
+        let semantic = semantic.text.to_ascii_lowercase();
+        ["world", "view", "proj"].iter().any(|part| semantic.contains(part))
+    })
+}
+
+/// The `static` variables among `statements`, which keep their values from call to call.
+fn find_statics<'a>(statements: impl IntoIterator<Item = &'a Statement>, found: &mut Vec<&'a Declaration>) {
+    for statement in statements {
+        match &statement.kind {
+            StatementKind::Declaration(declaration)
+                if declaration.modifiers.is_static && !declaration.modifiers.is_const =>
+            {
+                found.push(declaration);
+            }
+            StatementKind::Block(body) => find_statics(body, found),
+            StatementKind::If(_, then, otherwise) => {
+                find_statics([&**then].into_iter().chain(otherwise.as_deref()), found)
+            }
+            StatementKind::Loop(inner) => find_statics([&inner.body], found),
+            StatementKind::Switch(_, cases) => find_statics(cases.iter().flat_map(|case| &case.body), found),
+            _ => {}
+        }
+    }
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn declare_items(&mut self) -> Fallible<()> {
+        for item in self.unit.items {
+            match item {
+                Item::Declaration(declaration) => self.declare_globals(declaration, None)?,
+                Item::Buffer(buffer) => {
+                    buffer.members.iter().try_for_each(|member| self.declare_globals(member, Some(buffer)))?
+                }
+                Item::Function(function) => {
+                    self.declare_function(function)?;
+                    self.declare_statics(function.body.as_deref().unwrap_or_default());
+                }
+                Item::Technique(_) => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// One whose type or initializer needs the function's own names cannot be set up here, and stays a local.
+    fn declare_statics(&mut self, body: &'a [Statement]) {
+        let mut declarations = Vec::new();
+        find_statics(body, &mut declarations);
+        self.flow.charge(body.len());
+        for declaration in declarations {
+            for declarator in &declaration.declarators {
+                if let Ok(value) =
+                    self.resolve_type(&declaration.ty).and_then(|base| self.initial_value(&base, declarator))
+                {
+                    let binding = self.store_new(value, false);
+                    self.statics.insert(declarator.name.span, binding);
+                }
+            }
+        }
+    }
+
+    fn declare_globals(&mut self, declaration: &'a Declaration, buffer: Option<&'a Buffer>) -> Fallible<()> {
+        let base = self.resolve_type(&declaration.ty)?;
+        if self.declare_aliases(declaration, &base)? {
+            return Ok(());
+        }
+        for declarator in &declaration.declarators {
+            let mut value = self.initial_value(&base, declarator)?;
+            self.identify_objects(&mut value, &declaration.ty, declarator);
+            let is_settable = matches!(
+                value.ty.element(),
+                Type::Numeric(..) | Type::Struct(_) | Type::Object(Object::Texture(_) | Object::Sampler)
+            );
+            let binding = if declaration.modifiers.is_static || !is_settable {
+                self.store_new(value, declaration.modifiers.is_const)
+            } else {
+                let packs_rows = declaration.modifiers.packs_rows.unwrap_or(self.unit.packs_rows);
+                self.declare_uniform(value, declarator, buffer, packs_rows)
+            };
+            self.scopes.declare(&declarator.name, binding, false)?;
+            self.flow.check_limits(declarator.name.span)?;
+        }
+        Ok(())
+    }
+
+    fn declare_uniform(
+        &mut self,
+        mut value: Typed,
+        declarator: &'a Declarator,
+        buffer: Option<&'a Buffer>,
+        packs_rows: bool,
+    ) -> Binding {
+        let first_word = self.uniforms.last().map_or(0, |last| last.first_word + last.ty.size());
+        if self.globals.is_some() {
+            for ((word, scalar), index) in value.words.iter_mut().zip(value.ty.scalars()).zip(first_word as u32..) {
+                if let Some(scalar) = scalar {
+                    let stored = self.flow.ir.input(Input::Global(index));
+                    *word = self.read_stored(stored, scalar);
+                }
+            }
+        } else if let Type::Numeric(Scalar::Float, Shape::Matrix(rows, columns)) = value.ty
+            && declarator.initializer.is_none()
+            && is_transform(declarator)
+        {
+            (0..rows.min(columns)).for_each(|row| value.words[usize::from(row * columns + row)] = Value::ONE);
+        }
+        let (ty, initial) = (value.ty.clone(), value.words.to_vec());
+        self.uniforms.push(Uniform { declarator, ty, first_word, buffer, packs_rows, initial });
+        match self.store_new(value, false) {
+            Binding::Variable(ty, variable) => Binding::Uniform(ty, variable, self.uniforms.len() - 1),
+            object => object,
+        }
+    }
+
+    /// Turns a word as the host stores it into a value of this lowerer.
+    fn read_stored(&mut self, stored: Value, scalar: Scalar) -> Value {
+        let ir = &mut self.flow.ir;
+        match scalar {
+            Scalar::Bool => {
+                let is_zero = ir.binary(Binary::IntEqual, stored, Value::ZERO);
+                ir.not(is_zero)
+            }
+            Scalar::Int | Scalar::Uint if ir.is_legacy() => ir.unary(Unary::IntToFloat, stored),
+            _ => stored,
+        }
+    }
+
+    /// A uniform's default, if defaults are known and a constant is wanted.
+    pub(super) fn default_as_constant(&mut self, uniform: usize, span: Span) -> Option<Typed> {
+        let defaults = &self.globals.filter(|_| self.wants_constant)?.defaults;
+        self.used_default = true;
+        let Uniform { ty, first_word, .. } = &self.uniforms[uniform];
+        let (ty, defaults) = (ty.clone(), defaults.get(*first_word..)?);
+        let words = ty.scalars().into_iter().zip(defaults).map(|(scalar, &default)| {
+            let stored = self.flow.ir.word(default);
+            scalar.map_or(stored, |scalar| self.read_stored(stored, scalar))
+        });
+        Some(Typed { words: words.collect(), ty, span })
+    }
+
+    /// Annotations belong to other programs, so one that cannot be worked out is left out.
+    pub fn annotations(&mut self, declarations: &'a [Declaration]) -> Vec<(String, Annotation)> {
+        let mut annotations = Vec::new();
+        for declaration in declarations {
+            for declarator in &declaration.declarators {
+                let value = self.resolve_type(&declaration.ty).and_then(|base| self.initial_value(&base, declarator));
+                let annotation = value.ok().and_then(|value| self.annotation(value));
+                annotations.extend(annotation.map(|annotation| (declarator.name.text.to_string(), annotation)));
+            }
+        }
+        annotations
+    }
+
+    fn annotation(&mut self, value: Typed) -> Option<Annotation> {
+        if let Type::Numeric(_, shape) = value.ty {
+            let floats = self.convert(value, &Type::Numeric(Scalar::Float, shape)).ok()?.words;
+            let numbers = floats.iter().map(|&word| self.flow.ir.constant(word).map(f32::from_bits));
+            return numbers.collect::<Option<_>>().map(Annotation::Numbers);
+        }
+        match &self.object(&value).ok()?.definition?.kind {
+            ExprKind::String(text) => Some(Annotation::Text(text.clone())),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Where Direct3D 11 puts each variable in a constant buffer.
+
+use super::{Scalar, Shape, Type};
+use crate::source::Span;
+
+/// A variable in a constant buffer.
+#[derive(Clone, Debug)]
+pub(crate) struct BufferMember {
+    pub name: String,
+    pub span: Span,
+    pub buffer: u8,
+    /// For each of its words, the kind and the position in the buffer.
+    pub words: Vec<(Scalar, usize)>,
+    pub is_used: bool,
+}
+
+/// Lays values out in registers of four words.
+#[derive(Debug, Default)]
+pub(super) struct Packer {
+    /// The first free word.
+    pub cursor: usize,
+}
+
+impl Packer {
+    fn start_register(&mut self) {
+        self.cursor = self.cursor.next_multiple_of(4);
+    }
+
+    /// Places a value, and appends the position of each of its words. An object takes no room.
+    pub fn place(&mut self, ty: &Type, packs_rows: bool, positions: &mut Vec<usize>) {
+        match ty {
+            _ if ty.size() == 0 => {}
+            Type::Void | Type::Object(_) => positions.push(self.cursor),
+            Type::Array(element, length) => (0..*length).for_each(|_| {
+                self.start_register();
+                self.place(element, packs_rows, positions);
+            }),
+            Type::Struct(definition) => {
+                self.start_register();
+                for member in &definition.members {
+                    self.place(&member.ty, member.packs_rows.unwrap_or(packs_rows), positions);
+                }
+            }
+            Type::Numeric(_, shape) => {
+                let (rows, columns) = shape.rows_and_columns();
+                let by_rows = packs_rows || !matches!(shape, Shape::Matrix(..));
+                let (registers, width) = if by_rows { (rows, columns) } else { (columns, rows) };
+                if registers > 1 || self.cursor % 4 + width > 4 {
+                    self.start_register();
+                }
+                positions.extend((0..rows * columns).map(|index| {
+                    let (row, column) = (index / columns, index % columns);
+                    self.cursor + if by_rows { row * 4 + column } else { column * 4 + row }
+                }));
+                self.cursor += (registers - 1) * 4 + width;
+            }
+        }
+    }
+}

@@ -1,0 +1,253 @@
+//! HLSL's types. A value of any type is a flat list of words.
+
+use std::fmt::{self, Display, Formatter};
+use std::sync::Arc;
+
+use crate::front::Dimension;
+
+/// In order of rank: an operation on two kinds is done in the later one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Scalar {
+    Bool,
+    Int,
+    Uint,
+    /// Also `half` and `double`, as on today's cards.
+    Float,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Single,
+    Vector(u8),
+    /// Rows and columns. The words go row by row.
+    Matrix(u8, u8),
+}
+
+/// Something that is not a number. Its one word is a constant that says which it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Object {
+    Sampler,
+    Texture(Dimension),
+    String,
+    Shader,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Type {
+    Void,
+    Numeric(Scalar, Shape),
+    Array(Arc<Type>, usize),
+    Struct(Arc<Struct>),
+    Object(Object),
+}
+
+#[derive(Debug)]
+pub(crate) struct Struct {
+    pub name: String,
+    pub members: Vec<Member>,
+    /// Kept, because types can share members and so be exponentially large to walk.
+    pub size: usize,
+    pub depth: usize,
+}
+
+#[derive(Debug)]
+pub(crate) struct Member {
+    pub name: String,
+    pub ty: Type,
+    pub offset: usize,
+    pub semantic: Option<String>,
+    pub packs_rows: Option<bool>,
+}
+
+impl PartialEq for Type {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Void, Self::Void) | (Self::Object(Object::Texture(_)), Self::Object(Object::Texture(_))) => true,
+            (Self::Numeric(a, a_shape), Self::Numeric(b, b_shape)) => (a, a_shape) == (b, b_shape),
+            (Self::Array(a, a_length), Self::Array(b, b_length)) => a_length == b_length && a == b,
+            (Self::Struct(a), Self::Struct(b)) => Arc::ptr_eq(a, b),
+            (Self::Object(a), Self::Object(b)) => a == b,
+            _ => false,
+        }
+    }
+}
+
+impl Shape {
+    /// A vector, or for one component a plain number.
+    pub fn of_length(length: usize) -> Self {
+        if length == 1 { Self::Single } else { Self::Vector(length as u8) }
+    }
+
+    /// A vector counts as one row.
+    pub fn rows_and_columns(self) -> (usize, usize) {
+        match self {
+            Self::Single => (1, 1),
+            Self::Vector(length) => (1, length.into()),
+            Self::Matrix(rows, columns) => (rows.into(), columns.into()),
+        }
+    }
+
+    pub fn size(self) -> usize {
+        let (rows, columns) = self.rows_and_columns();
+        rows * columns
+    }
+}
+
+impl Type {
+    pub const FLOAT: Self = Self::Numeric(Scalar::Float, Shape::Single);
+    pub const BOOL: Self = Self::Numeric(Scalar::Bool, Shape::Single);
+
+    pub fn vector(scalar: Scalar, length: usize) -> Self {
+        Self::Numeric(scalar, Shape::of_length(length))
+    }
+
+    pub fn built_in(name: &str) -> Option<Self> {
+        const SCALARS: [(&str, Scalar); 12] = [
+            ("float", Scalar::Float),
+            ("half", Scalar::Float),
+            ("double", Scalar::Float),
+            ("min16float", Scalar::Float),
+            ("min10float", Scalar::Float),
+            ("int", Scalar::Int),
+            ("min16int", Scalar::Int),
+            ("min12int", Scalar::Int),
+            ("uint", Scalar::Uint),
+            ("dword", Scalar::Uint),
+            ("min16uint", Scalar::Uint),
+            ("bool", Scalar::Bool),
+        ];
+        if let Some((suffix, scalar)) =
+            SCALARS.iter().find_map(|&(prefix, scalar)| Some((name.strip_prefix(prefix)?, scalar)))
+        {
+            let shape = match *suffix.as_bytes() {
+                [] => Shape::Single,
+                [length @ b'1'..=b'4'] => Shape::Vector(length - b'0'),
+                [rows @ b'1'..=b'4', b'x', columns @ b'1'..=b'4'] => Shape::Matrix(rows - b'0', columns - b'0'),
+                _ => return None,
+            };
+            return Some(Self::Numeric(scalar, shape));
+        }
+        Some(match name {
+            "void" => Self::Void,
+            "FLOAT" => Self::FLOAT,
+            "DWORD" => Self::vector(Scalar::Uint, 1),
+            "vector" | "VECTOR" => Self::vector(Scalar::Float, 4),
+            "matrix" | "MATRIX" => Self::Numeric(Scalar::Float, Shape::Matrix(4, 4)),
+            _ => Self::Object(match name.to_ascii_lowercase().as_str() {
+                "sampler" | "sampler1d" | "sampler2d" | "sampler3d" | "samplercube" | "samplerstate" => Object::Sampler,
+                "texture" | "texture1d" | "texture2d" => Object::Texture(Dimension::Flat),
+                "texture3d" => Object::Texture(Dimension::Volume),
+                "texturecube" => Object::Texture(Dimension::Cube),
+                "string" => Object::String,
+                "pixelshader" | "vertexshader" => Object::Shader,
+                _ => return None,
+            }),
+        })
+    }
+
+    /// How many words a value has.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Void => 0,
+            Self::Numeric(_, shape) => shape.size(),
+            Self::Array(element, length) => element.size().saturating_mul(*length),
+            Self::Struct(definition) => definition.size,
+            Self::Object(_) => 1,
+        }
+    }
+
+    /// How many arrays and structs are nested in one another.
+    pub fn depth(&self) -> usize {
+        match self {
+            Self::Array(element, _) => 1 + element.depth(),
+            Self::Struct(definition) => definition.depth,
+            _ => 0,
+        }
+    }
+
+    /// The kind of each word; `None` for an object.
+    pub fn scalars(&self) -> Vec<Option<Scalar>> {
+        match self {
+            _ if self.size() == 0 => Vec::new(),
+            Self::Numeric(scalar, shape) => vec![Some(*scalar); shape.size()],
+            Self::Array(element, length) => element.scalars().repeat(*length),
+            Self::Struct(definition) => definition.members.iter().flat_map(|member| member.ty.scalars()).collect(),
+            Self::Void | Self::Object(_) => vec![None],
+        }
+    }
+
+    /// The type under any arrays.
+    pub fn element(&self) -> &Self {
+        if let Self::Array(element, _) = self { element.element() } else { self }
+    }
+
+    /// What indexing gives, and how many of those there are.
+    pub fn indexed(&self) -> Option<(Self, usize)> {
+        match *self {
+            Self::Array(ref element, length) => Some(((**element).clone(), length)),
+            Self::Numeric(scalar, Shape::Matrix(rows, columns)) => {
+                Some((Self::Numeric(scalar, Shape::Vector(columns)), rows.into()))
+            }
+            Self::Numeric(scalar, Shape::Vector(length)) => Some((Self::vector(scalar, 1), length.into())),
+            _ => None,
+        }
+    }
+
+    /// The type of a member or swizzle, and the positions of its words.
+    pub fn member(&self, name: &str) -> Option<(Self, Vec<usize>)> {
+        let (scalar, positions) = match self {
+            Self::Struct(definition) => {
+                let member = definition.members.iter().find(|member| member.name == name)?;
+                return Some((member.ty.clone(), (member.offset..member.offset + member.ty.size()).collect()));
+            }
+            Self::Numeric(scalar, Shape::Matrix(rows, columns)) => (scalar, matrix_swizzle(name, *rows, *columns)?),
+            Self::Numeric(scalar, shape) => {
+                let positions = |letters: &str| name.chars().map(|c| letters[..shape.size()].find(c)).collect();
+                (scalar, Option::or(positions("xyzw"), positions("rgba"))?)
+            }
+            _ => return None,
+        };
+        (1..=4).contains(&positions.len()).then(|| (Self::vector(*scalar, positions.len()), positions))
+    }
+}
+
+/// Reads `_m00_m11`, which counts from 0, or `_11_22`, which counts from 1.
+fn matrix_swizzle(name: &str, rows: u8, columns: u8) -> Option<Vec<usize>> {
+    let position = |part: &str| {
+        let (row, column) = match *part.as_bytes() {
+            [b'm', row, column] => (row.checked_sub(b'0')?, column.checked_sub(b'0')?),
+            [row, column] => (row.checked_sub(b'1')?, column.checked_sub(b'1')?),
+            _ => return None,
+        };
+        (row < rows && column < columns).then(|| usize::from(row * columns + column))
+    };
+    name.strip_prefix('_')?.split('_').map(position).collect()
+}
+
+impl Display for Type {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Void => write!(f, "void"),
+            Self::Numeric(scalar, shape) => {
+                write!(f, "{}", format!("{scalar:?}").to_lowercase())?;
+                match shape {
+                    Shape::Single => Ok(()),
+                    Shape::Vector(length) => write!(f, "{length}"),
+                    Shape::Matrix(rows, columns) => write!(f, "{rows}x{columns}"),
+                }
+            }
+            Self::Array(..) => {
+                write!(f, "{}", self.element())?;
+                let mut inner = self;
+                while let Self::Array(element, length) = inner {
+                    write!(f, "[{length}]")?;
+                    inner = element;
+                }
+                Ok(())
+            }
+            Self::Struct(definition) => write!(f, "{}", definition.name),
+            Self::Object(Object::Texture(_)) => write!(f, "texture"),
+            Self::Object(object) => write!(f, "{}", format!("{object:?}").to_lowercase()),
+        }
+    }
+}

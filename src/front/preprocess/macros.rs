@@ -1,0 +1,239 @@
+//! Defines and expands macros.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::front::lexer::{Syntax, tokenize};
+use crate::front::{Token, TokenKind};
+use crate::limits;
+use crate::source::{Fallible, Fault, Sources, Span};
+
+const VARIADIC: &str = "__VA_ARGS__";
+
+#[derive(Debug, Default)]
+pub(super) struct Macros {
+    definitions: FxHashMap<Rc<str>, Rc<Macro>>,
+    /// The macros whose replacements are being read, which do not expand within themselves.
+    active: FxHashSet<Rc<str>>,
+    tokens_handled: usize,
+}
+
+#[derive(Debug)]
+struct Macro {
+    /// Each parameter's position. `None` for a macro written without brackets.
+    parameters: Option<FxHashMap<Rc<str>, usize>>,
+    body: Vec<Token>,
+}
+
+#[derive(Clone)]
+struct Marked {
+    token: Token,
+    /// It named an active macro once, and so never expands.
+    is_inert: bool,
+}
+
+enum Pending {
+    Token(Marked),
+    EndOf(Rc<str>),
+}
+
+/// The tokens as text, with a space wherever the source had any.
+pub(super) fn spell<'a>(tokens: impl IntoIterator<Item = &'a Token>) -> String {
+    let mut text = String::new();
+    for token in tokens {
+        if token.follows_space && !text.is_empty() {
+            text.push(' ');
+        }
+        text.push_str(&token.text);
+    }
+    text
+}
+
+impl Macros {
+    /// `line` is what follows `#define`.
+    pub fn define(&mut self, line: &[Token], directive: Span) -> Fallible<()> {
+        let Some((name, mut body)) = line.split_first().filter(|(name, _)| name.kind == TokenKind::Name) else {
+            return Err(Fault::new(directive, "expected a macro's name after this"));
+        };
+        let mut parameters = None;
+        if body.first().is_some_and(|first| first.is("(") && !first.follows_space) {
+            let malformed = || Fault::new(name.span, "this macro's parameters must be names in brackets, with commas");
+            let close = body.iter().position(|token| token.is(")")).ok_or_else(malformed)?;
+            let mut positions = FxHashMap::default();
+            for part in body[1..close].split(|token| token.is(",")).filter(|_| close > 1) {
+                let parameter = match part {
+                    [dots] if dots.is("...") => VARIADIC.into(),
+                    [parameter] if parameter.kind == TokenKind::Name => parameter.text.clone(),
+                    _ => return Err(malformed()),
+                };
+                if positions.insert(parameter, positions.len()).is_some() {
+                    return Err(Fault::new(part[0].span, "this macro has two parameters of this name"));
+                }
+            }
+            parameters = Some(positions);
+            body = &body[close + 1..];
+        }
+        self.definitions.insert(name.text.clone(), Rc::new(Macro { parameters, body: body.to_vec() }));
+        Ok(())
+    }
+
+    pub fn undefine(&mut self, name: &str) {
+        self.definitions.remove(name);
+    }
+
+    pub fn is_defined(&self, name: &str) -> bool {
+        self.definitions.contains_key(name)
+    }
+
+    pub fn expand(&mut self, tokens: &[Token], sources: &Sources) -> Fallible<Vec<Token>> {
+        let marked = tokens.iter().map(|token| Marked { token: token.clone(), is_inert: false }).collect();
+        Ok(self.rescan(marked, sources, 0)?.into_iter().map(|marked| marked.token).collect())
+    }
+
+    fn rescan(&mut self, tokens: Vec<Marked>, sources: &Sources, depth: usize) -> Fallible<Vec<Marked>> {
+        let mut output = Vec::with_capacity(tokens.len());
+        let mut pending: Vec<_> = tokens.into_iter().rev().map(Pending::Token).collect();
+        while let Some(mut next) = self.next(&mut pending) {
+            let Some(definition) = self.definitions.get(&next.token.text).filter(|_| !next.is_inert).cloned() else {
+                output.push(Marked { token: built_in(next.token, sources), ..next });
+                continue;
+            };
+            next.is_inert = self.active.contains(&next.token.text);
+            let upcoming =
+                pending.iter().rev().find_map(|item| if let Pending::Token(next) = item { Some(next) } else { None });
+            if next.is_inert || definition.parameters.is_some() && !upcoming.is_some_and(|next| next.token.is("(")) {
+                output.push(next);
+                continue;
+            }
+            if limits::NESTING.is_passed_by(depth + self.active.len()) {
+                return Err(Fault::past_limit(next.token.span, "this macro", limits::NESTING));
+            }
+            let arguments = self.arguments(&next.token, &definition, &mut pending)?;
+            let replacement = self.substitute(&next.token, &definition, &arguments, sources, depth)?;
+            self.active.insert(next.token.text.clone());
+            pending.push(Pending::EndOf(next.token.text));
+            pending.extend(replacement.into_iter().rev().map(Pending::Token));
+        }
+        Ok(output)
+    }
+
+    fn next(&mut self, pending: &mut Vec<Pending>) -> Option<Marked> {
+        loop {
+            match pending.pop()? {
+                Pending::Token(next) => return Some(next),
+                Pending::EndOf(name) => drop(self.active.remove(&name)),
+            }
+        }
+    }
+
+    fn count(&mut self, tokens: usize, name: &Token) -> Fallible<()> {
+        self.tokens_handled += tokens;
+        if limits::MACRO_EXPANSION.is_passed_by(self.tokens_handled) {
+            return Err(Fault::past_limit(name.span, "this macro", limits::MACRO_EXPANSION));
+        }
+        Ok(())
+    }
+
+    fn arguments(
+        &mut self,
+        name: &Token,
+        definition: &Macro,
+        pending: &mut Vec<Pending>,
+    ) -> Fallible<Vec<Vec<Marked>>> {
+        let Some(parameters) = &definition.parameters else { return Ok(Vec::new()) };
+        let is_variadic = parameters.contains_key(VARIADIC);
+        let (mut arguments, mut argument) = (Vec::new(), Vec::new());
+        self.next(pending);
+        let mut depth = 1;
+        loop {
+            let next = self.next(pending).ok_or_else(|| Fault::new(name.span, "this macro's `(` is never closed"))?;
+            self.count(1, name)?;
+            depth += i32::from(next.token.is("(")) - i32::from(next.token.is(")"));
+            if depth == 0 {
+                break;
+            } else if depth == 1 && next.token.is(",") && !(is_variadic && arguments.len() + 1 == parameters.len()) {
+                arguments.push(std::mem::take(&mut argument));
+            } else {
+                argument.push(next);
+            }
+        }
+        if !(parameters.is_empty() && arguments.is_empty() && argument.is_empty()) {
+            arguments.push(argument);
+        }
+        if is_variadic && arguments.len() + 1 == parameters.len() {
+            arguments.push(Vec::new());
+        }
+        if arguments.len() != parameters.len() {
+            let (wanted, given) = (parameters.len(), arguments.len());
+            return Err(Fault::new(name.span, format!("`{}` takes {wanted} arguments, not {given}", name.text)));
+        }
+        Ok(arguments)
+    }
+
+    fn substitute(
+        &mut self,
+        name: &Token,
+        definition: &Macro,
+        arguments: &[Vec<Marked>],
+        sources: &Sources,
+        depth: usize,
+    ) -> Fallible<Vec<Marked>> {
+        let argument = |token: &Token| definition.parameters.as_ref()?.get(&token.text).map(|&index| &arguments[index]);
+        let here = |token: Token| Marked { token: Token { span: name.span, ..token }, is_inert: false };
+        let mut output: Vec<Marked> = Vec::new();
+        let mut body = definition.body.iter().peekable();
+        let (mut pastes, mut left_is_empty) = (false, true);
+        while let Some(token) = body.next() {
+            if token.is("##") {
+                pastes = true;
+                continue;
+            }
+            let quoted = body.peek().filter(|_| token.is("#")).and_then(|next| argument(next));
+            let mut piece = if let Some(quoted) = quoted {
+                body.next();
+                let text = format!("\"{}\"", spell(quoted.iter().map(|marked| &marked.token)));
+                self.count(text.len(), name)?;
+                vec![here(Token { kind: TokenKind::String, text: text.into(), ..token.clone() })]
+            } else {
+                match argument(token) {
+                    Some(raw) if pastes || body.peek().is_some_and(|next| next.is("##")) => raw.clone(),
+                    Some(raw) => {
+                        self.count(raw.len(), name)?;
+                        self.rescan(raw.clone(), sources, depth + 1)?
+                    }
+                    None => vec![here(token.clone())],
+                }
+            };
+            self.count(piece.len() + 1, name)?;
+            let is_empty = piece.is_empty();
+            if let Some(left) = output.pop_if(|_| pastes && !left_is_empty && !is_empty) {
+                let text = format!("{}{}", left.token.text, piece[0].token.text);
+                self.count(text.len(), name)?;
+                let mut joined = tokenize(&text, name.span.file, Syntax::Hlsl).map_err(|_| {
+                    Fault::new(name.span, format!("`##` in this macro makes `{text}`, which is not a token"))
+                })?;
+                joined.pop();
+                piece.splice(..1, joined.into_iter().map(here));
+            }
+            left_is_empty = is_empty && (left_is_empty || !pastes);
+            pastes = false;
+            output.extend(piece);
+        }
+        // Assembly goes by lines, and the replacement stands where the macro's name stood.
+        for (index, marked) in output.iter_mut().enumerate() {
+            marked.token.starts_line = index == 0 && name.starts_line;
+        }
+        Ok(output)
+    }
+}
+
+/// Replaces `__LINE__` and `__FILE__`.
+fn built_in(token: Token, sources: &Sources) -> Token {
+    let (kind, text) = match &*token.text {
+        "__LINE__" => (TokenKind::Number, sources.line(token.span).to_string()),
+        "__FILE__" => (TokenKind::String, format!("\"{}\"", sources.path(token.span.file).display())),
+        _ => return token,
+    };
+    Token { kind, text: text.into(), ..token }
+}

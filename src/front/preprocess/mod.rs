@@ -1,0 +1,197 @@
+//! The C preprocessor: macros, conditions and includes, on tokens.
+
+mod condition;
+mod macros;
+
+use std::path::{Path, PathBuf};
+
+use macros::Macros;
+
+use super::lexer::{Syntax, tokenize};
+use super::{Token, TokenKind};
+use crate::limits;
+use crate::source::{Fallible, Fault, FileId, Files, Sources, Span, decode};
+
+/// What a compiler's `-D` and `-I` flags give.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Environment<'a> {
+    pub files: &'a Files,
+    pub defines: &'a [(String, String)],
+    pub include_folders: &'a [PathBuf],
+}
+
+#[derive(Debug)]
+pub(crate) struct Preprocessed {
+    /// The last is [`TokenKind::End`].
+    pub tokens: Vec<Token>,
+    /// `#pragma pack_matrix(row_major)` was seen.
+    pub packs_rows: bool,
+}
+
+pub(crate) fn preprocess(
+    sources: &mut Sources,
+    file: FileId,
+    syntax: Syntax,
+    environment: Environment<'_>,
+) -> Fallible<Preprocessed> {
+    let mut macros = Macros::default();
+    for (name, value) in environment.defines {
+        let definition = sources.add(Path::new("-D"), format!("{name} {value}"));
+        let tokens = tokenize(sources.text(definition), definition, Syntax::Hlsl)?;
+        macros.define(&tokens[..tokens.len() - 1], tokens[0].span)?;
+    }
+    let output = Preprocessed { tokens: Vec::new(), packs_rows: false };
+    let mut preprocessor = Preprocessor {
+        sources,
+        environment,
+        syntax,
+        macros,
+        output,
+        open_files: Vec::new(),
+        once: Vec::new(),
+        bytes_read: 0,
+    };
+    let end = preprocessor.file(file)?;
+    preprocessor.output.tokens.extend(end);
+    Ok(preprocessor.output)
+}
+
+struct Preprocessor<'a> {
+    sources: &'a mut Sources,
+    environment: Environment<'a>,
+    syntax: Syntax,
+    macros: Macros,
+    output: Preprocessed,
+    /// The file being read, after those that include it.
+    open_files: Vec<FileId>,
+    /// Files that said `#pragma once`.
+    once: Vec<PathBuf>,
+    bytes_read: usize,
+}
+
+/// An `#if` whose `#endif` is still to come.
+struct Conditional {
+    span: Span,
+    is_active: bool,
+    /// No later branch can be active.
+    is_settled: bool,
+    has_else: bool,
+}
+
+impl Preprocessor<'_> {
+    /// Returns the file's end token.
+    fn file(&mut self, file: FileId) -> Fallible<Option<Token>> {
+        self.open_files.push(file);
+        let mut tokens = tokenize(self.sources.text(file), file, self.syntax)?;
+        let end = tokens.pop();
+        let is_directive = |token: &Token| token.starts_line && token.is("#");
+        let mut conditionals: Vec<Conditional> = Vec::new();
+        let mut rest = &tokens[..];
+        while let Some((first, after)) = rest.split_first() {
+            let ends_run = |token: &Token| if is_directive(first) { token.starts_line } else { is_directive(token) };
+            let run;
+            (run, rest) = rest.split_at(1 + after.iter().position(ends_run).unwrap_or(after.len()));
+            if let ([_, directive, operands @ ..], true) = (run, is_directive(first)) {
+                self.directive(directive, operands, &mut conditionals)?;
+            } else if !is_directive(first) && conditionals.last().is_none_or(|open| open.is_active) {
+                let expanded = self.macros.expand(run, self.sources)?;
+                self.output.tokens.extend(expanded);
+            }
+        }
+        self.open_files.pop();
+        match conditionals.pop() {
+            Some(open) => Err(Fault::new(open.span, "this condition has no `#endif`")),
+            None => Ok(end),
+        }
+    }
+
+    fn directive(&mut self, directive: &Token, operands: &[Token], open: &mut Vec<Conditional>) -> Fallible<()> {
+        let span = directive.span;
+        let is_active = open.last().is_none_or(|open| open.is_active);
+        let unmatched = || Fault::new(span, format!("this `#{}` has no `#if`", directive.text));
+        let macro_name = || operands.first().ok_or_else(|| Fault::new(span, "expected a macro's name after this"));
+        match &*directive.text {
+            "if" | "ifdef" | "ifndef" => {
+                let holds = is_active
+                    && match &*directive.text {
+                        "if" => condition::evaluate(operands, span, &mut self.macros, self.sources)?,
+                        kind => self.macros.is_defined(&macro_name()?.text) == (kind == "ifdef"),
+                    };
+                open.push(Conditional { span, is_active: holds, is_settled: holds || !is_active, has_else: false });
+            }
+            "elif" | "else" => {
+                let inner = open.last_mut().filter(|inner| !inner.has_else).ok_or_else(unmatched)?;
+                inner.has_else = directive.is("else");
+                inner.is_active = !inner.is_settled
+                    && (inner.has_else || condition::evaluate(operands, span, &mut self.macros, self.sources)?);
+                inner.is_settled |= inner.is_active;
+            }
+            "endif" => drop(open.pop().ok_or_else(unmatched)?),
+            _ if !is_active => {}
+            "define" => self.macros.define(operands, span)?,
+            "undef" => self.macros.undefine(&macro_name()?.text),
+            "include" => self.include(operands, span)?,
+            "pragma" => self.pragma(operands, span),
+            "error" => {
+                let message = operands.last().map_or("", |last| self.sources.excerpt(operands[0].span.to(last.span)));
+                return Err(Fault::new(span, format!("#error {message}")));
+            }
+            // Messages point at the file as it is, so line markers are passed over.
+            "line" => {}
+            _ if directive.kind == TokenKind::Number => {}
+            unknown => {
+                let known = ["define", "undef", "include", "if", "ifdef", "ifndef", "elif", "else", "endif", "pragma"];
+                return Err(Fault::new(span, format!("unknown directive `#{unknown}`")).suggest(unknown, known));
+            }
+        }
+        Ok(())
+    }
+
+    fn pragma(&mut self, operands: &[Token], span: Span) {
+        match operands {
+            [once] if once.is("once") => self.once.push(self.sources.path(span.file).to_owned()),
+            [pack, _, order, ..] if pack.is("pack_matrix") => self.output.packs_rows = order.is("row_major"),
+            _ => {}
+        }
+    }
+
+    fn include(&mut self, operands: &[Token], directive: Span) -> Fallible<()> {
+        let is_macro = operands.first().is_some_and(|first| first.kind == TokenKind::Name);
+        let operands = if is_macro { self.macros.expand(operands, self.sources)? } else { operands.to_vec() };
+        let (written, span) = match &operands[..] {
+            [name, ..] if name.kind == TokenKind::String => (name.unquoted().to_owned(), name.span),
+            [open, inside @ .., close] if open.is("<") && close.is(">") => {
+                (macros::spell(inside), open.span.to(close.span))
+            }
+            _ => return Err(Fault::new(directive, "expected a file name in quotes after this")),
+        };
+        if limits::INCLUDE_DEPTH.is_passed_by(self.open_files.len()) {
+            return Err(Fault::past_limit(span, "this include", limits::INCLUDE_DEPTH)
+                .help("if files include one another, start each with `#pragma once`"));
+        }
+        let Environment { files, include_folders, .. } = self.environment;
+        let including = self.open_files.iter().rev().filter_map(|&file| self.sources.path(file).parent());
+        let mut folders = including.chain(include_folders.iter().map(PathBuf::as_path));
+        let path = folders.find_map(|folder| files.find(folder, &written)).ok_or_else(|| {
+            Fault::new(span, format!("cannot find `{written}`"))
+                .help("put it beside the effect, or name its folder with -I")
+        })?;
+        // Finding a file costs time even if it is empty.
+        self.bytes_read += 256;
+        if !self.once.iter().any(|seen| Files::is_same_path(seen, &path)) {
+            let bytes = files.read(&path, limits::SOURCE_SIZE).map_err(|fault| fault.or_at(span))?;
+            self.bytes_read += bytes.len();
+            let file = self.sources.add(&path, decode(&bytes));
+            self.check_size(span)?;
+            self.file(file)?;
+        }
+        self.check_size(span)
+    }
+
+    fn check_size(&self, span: Span) -> Fallible<()> {
+        if limits::SOURCE_SIZE.is_passed_by(self.bytes_read) {
+            return Err(Fault::past_limit(span, "with this include, the effect", limits::SOURCE_SIZE));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,136 @@
+//! The grammar of effect files, HLSL included. It builds a tree and gives it no meaning.
+
+mod declaration;
+mod expression;
+mod statement;
+mod technique;
+mod tree;
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use nom::Parser;
+use nom::combinator::cut;
+use rustc_hash::FxHashSet;
+pub(crate) use tree::*;
+
+use super::hlsl::Type;
+use super::parse::{self, Parsed, Tokens, exactly, fail};
+use super::{Token, TokenKind};
+use crate::limits;
+use crate::source::{Fallible, Fault};
+
+pub(crate) fn parse_file(tokens: &[Token]) -> Fallible<Vec<Item>> {
+    let grammar = Grammar::new(tokens);
+    let mut items = Vec::new();
+    let mut input = Tokens::new(tokens);
+    while input.peek().is_some() {
+        let item;
+        (input, item) = parse::finish(grammar.item(input).map(|parsed| (input, parsed)))?;
+        items.extend(item);
+    }
+    Ok(items)
+}
+
+/// Parses all of `tokens` as one expression.
+pub(crate) fn parse_expression(tokens: &[Token]) -> Fallible<Expr> {
+    if tokens.is_empty() {
+        return Err(Fault::new(None, "expected an expression"));
+    }
+    parse::finish(Grammar::new(tokens).expression(Tokens::new(tokens)).and_then(|(rest, expression)| {
+        if rest.peek().is_some() { rest.expected("an operator") } else { Ok((rest, expression)) }
+    }))
+}
+
+/// What the rules need to know beyond the tokens before them.
+struct Grammar {
+    /// Structs and typedefs, since only its name tells a cast from a value in brackets.
+    type_names: FxHashSet<Rc<str>>,
+    depth: Cell<usize>,
+}
+
+impl Grammar {
+    fn new(tokens: &[Token]) -> Self {
+        let mut type_names = FxHashSet::default();
+        let mut typedef_depth = None;
+        let mut depth = 0;
+        for pair in tokens.windows(2) {
+            let (token, next) = (&pair[0], &pair[1]);
+            depth += i32::from(token.is("{")) - i32::from(token.is("}"));
+            let in_typedef = typedef_depth == Some(depth);
+            if token.is("struct") && next.kind == TokenKind::Name {
+                type_names.insert(next.text.clone());
+            } else if token.is("typedef") {
+                typedef_depth = Some(depth);
+            } else if in_typedef && token.is(";") {
+                typedef_depth = None;
+            } else if in_typedef && token.kind == TokenKind::Name && matches!(&*next.text, ";" | "," | "[") {
+                type_names.insert(token.text.clone());
+            }
+        }
+        Self { type_names, depth: Cell::new(0) }
+    }
+
+    fn is_type(&self, token: &Token) -> bool {
+        self.type_names.contains(&token.text) || Type::built_in(&token.text).is_some()
+    }
+
+    /// Runs a rule that may lead back to itself.
+    fn nested<'a, T>(&self, input: Tokens<'a>, rule: impl FnOnce(Tokens<'a>) -> Parsed<'a, T>) -> Parsed<'a, T> {
+        let outer = self.depth.get();
+        let parsed = self.deepen(input).and_then(|_| rule(input));
+        self.depth.set(outer);
+        parsed
+    }
+
+    /// Counts a level of the tree until the enclosing [`Self::nested`] returns.
+    fn deepen<'a>(&self, input: Tokens<'a>) -> Parsed<'a, ()> {
+        self.depth.set(self.depth.get() + 1);
+        if limits::NESTING.is_passed_by(self.depth.get()) {
+            return fail(Fault::past_limit(input.span(), "this", limits::NESTING));
+        }
+        Ok((input, ()))
+    }
+}
+
+fn name(input: Tokens<'_>) -> Parsed<'_, Name> {
+    parse::name.map(Name::from).parse(input)
+}
+
+/// `open`, any number of items, `close`. Unlike `many0`, it reports what is wrong inside an item.
+fn enclosed<'a, T>(
+    open: &'static str,
+    mut item: impl FnMut(Tokens<'a>) -> Parsed<'a, T>,
+    close: &'static str,
+) -> impl FnMut(Tokens<'a>) -> Parsed<'a, Vec<T>> {
+    move |input| {
+        let (mut input, opening) = exactly(open)(input)?;
+        let mut items = Vec::new();
+        while !input.starts_with(close) {
+            if input.peek().is_none() {
+                return fail(Fault::new(opening.span, format!("this `{open}` is never closed")));
+            }
+            let parsed;
+            (input, parsed) = cut(&mut item).parse(input)?;
+            items.push(parsed);
+        }
+        exactly(close).map(|_| std::mem::take(&mut items)).parse(input)
+    }
+}
+
+/// [`enclosed`], with a comma after each item but perhaps the last.
+fn listed<'a, T>(
+    open: &'static str,
+    mut item: impl FnMut(Tokens<'a>) -> Parsed<'a, T>,
+    close: &'static str,
+) -> impl FnMut(Tokens<'a>) -> Parsed<'a, Vec<T>> {
+    let with_comma = move |input| {
+        let (input, parsed) = item(input)?;
+        if input.starts_with(close) {
+            return Ok((input, parsed));
+        }
+        let (input, _) = exactly(",").or(exactly(close)).parse(input)?;
+        Ok((input, parsed))
+    };
+    enclosed(open, with_comma, close)
+}

@@ -1,0 +1,125 @@
+//! Pictures in memory.
+
+use std::fmt;
+use std::io::Cursor;
+use std::path::Path;
+use std::sync::Arc;
+
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+
+use crate::limits;
+use crate::source::{Diagnostic, Fault, Files, Sources};
+
+/// A picture in 8-bit RGBA with straight alpha, row by row from the top. Cheap to clone.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Image {
+    width: u32,
+    height: u32,
+    bytes: Arc<Vec<u8>>,
+}
+
+impl Image {
+    /// Takes four bytes for each pixel.
+    ///
+    /// # Errors
+    /// If a side is 0 or past the image size limit, or `bytes` has the wrong length.
+    pub fn new(width: u32, height: u32, bytes: Vec<u8>) -> Result<Self, Diagnostic> {
+        check_size(width, height)?;
+        if bytes.len() != width as usize * height as usize * 4 {
+            return Err(Diagnostic::error(format!("{} bytes are not a {width}×{height} RGBA image", bytes.len())));
+        }
+        Ok(Self { width, height, bytes: Arc::new(bytes) })
+    }
+
+    /// Reads an image file. Of an animation, it reads the first frame.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is not an image of a known format, or is past the image size limit.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
+        Self::read(&Files::disk(), path.as_ref())
+    }
+
+    pub(crate) fn read(files: &Files, path: &Path) -> Result<Self, Diagnostic> {
+        let bytes = files.read(path, limits::IMAGE_FILE_SIZE).map_err(|fault| Sources::default().error(fault))?;
+        Self::decode(&bytes)
+            .map_err(|error| Diagnostic::error(format!("cannot read `{}`: {}", path.display(), error.message())))
+    }
+
+    /// Reads the bytes of an image file. The content decides the format.
+    ///
+    /// # Errors
+    /// If they are not an image of a known format, or it is past the image size limit.
+    pub fn decode(bytes: &[u8]) -> Result<Self, Diagnostic> {
+        // TGA has no signature, so it is what remains.
+        let format = image::guess_format(bytes).unwrap_or(ImageFormat::Tga);
+        let failure = |error: image::ImageError| match format {
+            ImageFormat::Tga => Diagnostic::error("it is not an image in a format that madfx knows"),
+            _ => Diagnostic::error(error.to_string()),
+        };
+        let mut decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder().map_err(failure)?;
+        let (width, height) = decoder.dimensions();
+        check_size(width, height)?;
+        let orientation = decoder.orientation().map_err(failure)?;
+        let mut decoded = DynamicImage::from_decoder(decoder).map_err(failure)?;
+        decoded.apply_orientation(orientation);
+        Self::new(decoded.width(), decoded.height(), decoded.into_rgba8().into_raw())
+    }
+
+    /// The width in pixels.
+    pub fn width(&self) -> u32 {
+        self.width
+    }
+
+    /// The height in pixels.
+    pub fn height(&self) -> u32 {
+        self.height
+    }
+
+    /// Red, green, blue and alpha of every pixel.
+    pub fn pixels(&self) -> &[[u8; 4]] {
+        self.bytes.as_chunks().0
+    }
+
+    /// The same as one run of bytes.
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// Gives up the bytes. It copies them only if a clone still has them.
+    pub fn into_bytes(self) -> Vec<u8> {
+        Arc::unwrap_or_clone(self.bytes)
+    }
+
+    pub(crate) fn size(&self) -> [usize; 2] {
+        [self.width as usize, self.height as usize]
+    }
+
+    /// Transparent black. The size must be that of some image.
+    pub(crate) fn blank([width, height]: [usize; 2]) -> Self {
+        Self { width: width as u32, height: height as u32, bytes: Arc::new(vec![0; width * height * 4]) }
+    }
+
+    /// The pixels of an image of the given size that no clone shares, with any content.
+    pub(crate) fn reuse(&mut self, size: [usize; 2]) -> &mut [[u8; 4]] {
+        if self.size() != size || Arc::get_mut(&mut self.bytes).is_none() {
+            *self = Self::blank(size);
+        }
+        Arc::make_mut(&mut self.bytes).as_chunks_mut().0
+    }
+}
+
+pub(crate) fn check_size(width: u32, height: u32) -> Result<(), Diagnostic> {
+    if width == 0 || height == 0 {
+        Err(Diagnostic::error(format!("a {width}×{height} image has no pixels")))
+    } else if limits::IMAGE_SIDE.is_passed_by(width.max(height) as usize) {
+        Err(Sources::default().error(Fault::past_limit(None, &format!("a {width}×{height} image"), limits::IMAGE_SIDE)))
+    } else {
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Image {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Image({}×{})", self.width, self.height)
+    }
+}

@@ -1,0 +1,14 @@
+//! Passes from IR to IR. Most of their gain comes from the builder, which simplifies whatever they rebuild.
+
+mod derivatives;
+mod legalize;
+mod prune;
+mod rewrite;
+mod tabulate;
+
+pub(crate) use derivatives::expand_derivatives;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use legalize::legalize;
+pub(crate) use prune::prune;
+pub(crate) use rewrite::{Unrolling, rewrite};
+pub(crate) use tabulate::{Separable, Tabulated};

@@ -1,0 +1,55 @@
+//! Choices that are made when an effect is drawn.
+
+use std::collections::BTreeMap;
+
+use super::View;
+use crate::effect::Value;
+use crate::exec::Executor;
+use crate::image::Image;
+
+/// How to draw an effect. Start from `default()` and set the fields that matter.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Values by the name of a parameter, a global variable or part of one (`lights[0].color`), or a register.
+    pub values: BTreeMap<String, Value>,
+    /// What lies behind the object. Without it, an effect that reads the background reads the source.
+    pub background: Option<Image>,
+    /// Where on the background the object's top left corner is. By default the object is centred.
+    pub position: Option<(i32, i32)>,
+    /// The technique to draw. By default it is `tech_main`, else the first.
+    pub technique: Option<String>,
+    /// Filters textures linearly, unless the effect or its manifest says otherwise.
+    pub smooth: bool,
+    /// The object's colour, in RGBA. White by default.
+    pub tint: [u8; 4],
+    /// What the picture shows.
+    pub view: View,
+    /// What computes it.
+    pub executor: Executor,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            values: BTreeMap::new(),
+            background: None,
+            position: None,
+            technique: None,
+            smooth: false,
+            tint: [255; 4],
+            view: View::Result,
+            executor: Executor::Auto,
+        }
+    }
+}
+
+impl Settings {
+    /// Where a `width` × `height` object lies on the background: [`Self::position`], or else the centre.
+    pub fn origin(&self, width: u32, height: u32) -> (i32, i32) {
+        let centred = |outer: u32, inner: u32| (i64::from(outer) - i64::from(inner)).div_euclid(2) as i32;
+        let centre =
+            self.background.as_ref().map(|behind| (centred(behind.width(), width), centred(behind.height(), height)));
+        self.position.or(centre).unwrap_or_default()
+    }
+}
