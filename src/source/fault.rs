@@ -59,7 +59,6 @@ impl Fault {
         self
     }
 
-    #[cfg(test)]
     pub fn message(&self) -> &str {
         &self.0.message
     }
