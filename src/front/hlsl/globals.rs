@@ -112,23 +112,21 @@ fn is_transform(declarator: &Declarator) -> bool {
 }
 
 /// The `static` variables among `statements`, which keep their values from call to call.
-fn find_statics<'a>(statements: impl IntoIterator<Item = &'a Statement>, found: &mut Vec<&'a Declaration>) {
-    for statement in statements {
+fn find_statics(statements: &[Statement]) -> Vec<&Declaration> {
+    let mut found = Vec::new();
+    let mut pending: Vec<_> = statements.iter().collect();
+    while let Some(statement) = pending.pop() {
         match &statement.kind {
-            StatementKind::Declaration(declaration)
-                if declaration.modifiers.is_static && !declaration.modifiers.is_const =>
-            {
-                found.push(declaration);
-            }
-            StatementKind::Block(body) => find_statics(body, found),
-            StatementKind::If(_, then, otherwise) => {
-                find_statics([&**then].into_iter().chain(otherwise.as_deref()), found)
-            }
-            StatementKind::Loop(inner) => find_statics([&inner.body], found),
-            StatementKind::Switch(_, cases) => find_statics(cases.iter().flat_map(|case| &case.body), found),
+            StatementKind::Declaration(declaration) => found.push(declaration),
+            StatementKind::Block(body) => pending.extend(body),
+            StatementKind::If(_, then, otherwise) => pending.extend([&**then].into_iter().chain(otherwise.as_deref())),
+            StatementKind::Loop(inner) => pending.push(&inner.body),
+            StatementKind::Switch(_, cases) => pending.extend(cases.iter().flat_map(|case| &case.body)),
             _ => {}
         }
     }
+    found.retain(|declaration| declaration.modifiers.is_static && !declaration.modifiers.is_const);
+    found
 }
 
 impl<'a> Lowerer<'a> {
@@ -151,10 +149,8 @@ impl<'a> Lowerer<'a> {
 
     /// One whose type or initializer needs the function's own names cannot be set up here, and stays a local.
     fn declare_statics(&mut self, body: &'a [Statement]) {
-        let mut declarations = Vec::new();
-        find_statics(body, &mut declarations);
         self.flow.charge(body.len());
-        for declaration in declarations {
+        for declaration in find_statics(body) {
             for declarator in &declaration.declarators {
                 if let Ok(value) =
                     self.resolve_type(&declaration.ty).and_then(|base| self.initial_value(&base, declarator))
