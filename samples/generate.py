@@ -140,7 +140,8 @@ class Scene:
         for x in range(WIDTH):
             self.pen.line((x, min(ground(x), SHORE), x, SHORE), colour)
             if x % 5 == 0 and ground(x) < SHORE - 2:
-                self.pine(x + self.random.randint(-1, 1), round(ground(x)) + 2, self.random.randint(tallest // 2, tallest), colour)
+                shift, height = self.random.randint(-1, 1), self.random.randint(tallest // 2, tallest)
+                self.pine(x + shift, round(ground(x)) + 2, height, colour)
 
     def castle(self, left, base):
         for dx, width, height in [(2, 32, 17), (19, 6, 35), (11, 8, 43), (0, 6, 26), (30, 6, 24)]:

@@ -21,7 +21,7 @@
         <type>int</type>
         <property>spin</property>
         <value>2</value>
-        <preview_value>2</preview_value>
+        <preview_value>1</preview_value>
         <min>1</min>
         <max>8</max>
     </parameter>

@@ -10,7 +10,7 @@
         <type>int</type>
         <property>slider</property>
         <value>6</value>
-        <preview_value>8</preview_value>
+        <preview_value>6</preview_value>
         <min>1</min>
         <max>64</max>
     </parameter>
