@@ -1,0 +1,50 @@
+#!/usr/bin/env python3
+"""Draws docs/built-in-effects.png. Needs Pillow. Usage: contact_sheet.py PATH_OF_MADFX"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+from PIL import Image, ImageDraw
+
+ROOT = Path(__file__).resolve().parent.parent
+COLUMNS, SIDE, GAP, CAPTION = 6, 144, 8, 20
+BACKDROP, PAPER = "#5a6488", "#1e2030"
+
+
+def thumbnail(manifest, scratch):
+    """The sprite under one effect at its preview values, over the scene if the effect reads the background."""
+    root = ElementTree.parse(manifest).getroot()
+    behind = Image.open(ROOT / "samples/scene.png").convert("RGBA").crop((502, 228, 574, 300))
+    behind.save(scratch / "behind.png")
+    command = [sys.argv[1], "apply", manifest.stem, ROOT / "samples/sprite.png", "-o", scratch / "out.png"]
+    for parameter in root.iter("parameter"):
+        if parameter.findtext("type") not in (None, "image"):
+            command += ["--set", f"{parameter.findtext('code')}={parameter.findtext('preview_value')}"]
+    if root.find("BackgroundTexture") is None:
+        behind.paste(BACKDROP, (0, 0, *behind.size))
+    else:
+        command += ["--background", scratch / "behind.png"]
+    subprocess.run(command, check=True)
+    behind.alpha_composite(Image.open(scratch / "out.png").convert("RGBA"))
+    return behind
+
+
+def main():
+    original = Image.open(ROOT / "samples/sprite.png")
+    tiles = {"(no effect)": Image.alpha_composite(Image.new("RGBA", original.size, BACKDROP), original)}
+    with tempfile.TemporaryDirectory() as scratch:
+        tiles |= {manifest.stem: thumbnail(manifest, Path(scratch)) for manifest in sorted(ROOT.glob("xml/*.xml"))}
+    rows = -(-len(tiles) // COLUMNS)
+    sheet = Image.new("RGB", (COLUMNS * (SIDE + GAP) + GAP, rows * (SIDE + CAPTION + GAP) + GAP), PAPER)
+    for index, (name, tile) in enumerate(tiles.items()):
+        x, y = GAP + index % COLUMNS * (SIDE + GAP), GAP + index // COLUMNS * (SIDE + CAPTION + GAP)
+        sheet.paste(tile.resize((SIDE, SIDE), Image.NEAREST), (x, y))
+        ImageDraw.Draw(sheet).text((x + SIDE / 2, y + SIDE + 4), name, "white", anchor="ma", font_size=14)
+    sheet.save(ROOT / "docs/built-in-effects.png", optimize=True)
+
+
+if __name__ == "__main__":
+    main()
