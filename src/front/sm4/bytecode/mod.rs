@@ -42,6 +42,9 @@ pub(crate) fn disassemble(bytes: &[u8], name_of: &dyn Fn(u8, u32) -> Option<Stri
     let mut program = program.take_words(length.value, 2, "the program", length)?;
     while !program.is_empty() {
         printer.statement(&mut program)?;
+        if limits::SOURCE_SIZE.is_passed_by(printer.text.len()) {
+            return Err(Fault::past_limit(None, "the listing of this compiled shader", limits::SOURCE_SIZE));
+        }
     }
     if printer.depth > 0 {
         return Err(reader::damaged(program.offset(), "the program ends inside an `if`, `loop` or `switch`"));
