@@ -11,7 +11,7 @@ use std::path::Path;
 use super::compile;
 use crate::front::Shader;
 use crate::front::lexer::{Syntax, tokenize};
-use crate::ir::{Op, Output, Semantic, Usage};
+use crate::ir::{Op, Output, Program, Semantic, Usage, Value};
 use crate::source::{Diagnostic, Sources};
 
 fn assemble(text: &str) -> Result<Shader, Diagnostic> {
@@ -22,11 +22,15 @@ fn assemble(text: &str) -> Result<Shader, Diagnostic> {
         .map_err(|fault| sources.error(fault))
 }
 
+fn output(program: &Program, usage: Usage) -> Value {
+    program.outputs.iter().find(|(output, _)| *output == Output::Varying(Semantic(usage, 0), 0)).unwrap().1
+}
+
 /// The first component of an output that does not depend on the pixel.
 fn constant_output(text: &str, usage: Usage) -> f32 {
     let program = assemble(text).unwrap().program;
-    match program.output(Output::Varying(Semantic(usage, 0), 0)).map(|value| program.op(value)) {
-        Some(Op::Const(word)) => f32::from_bits(word),
+    match program.op(output(&program, usage)) {
+        Op::Const(word) => f32::from_bits(word),
         other => panic!("the output is {other:?}"),
     }
 }

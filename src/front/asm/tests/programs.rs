@@ -2,11 +2,11 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
-use super::{assemble, constant_output};
+use super::{assemble, constant_output, output};
 use crate::front::WordKind;
 use crate::front::asm::opcode::OPCODES;
 use crate::front::asm::version::Version;
-use crate::ir::{Input, Op, Output, Semantic, Step, Usage};
+use crate::ir::{Input, Op, Semantic, Step, Usage};
 
 #[test]
 fn no_two_rows_of_the_opcode_table_clash() {
@@ -46,7 +46,7 @@ fn texm3x2depth_divides_the_first_row_by_the_second() {
                 _ => panic!("unexpected {op:?}"),
             };
         }
-        f32::from_bits(words[program.output(Output::Varying(Semantic(Usage::Depth, 0), 0)).unwrap().index()])
+        f32::from_bits(words[output(&program, Usage::Depth).index()])
     };
     assert_eq!(depth(3.0, 4.0), 0.75);
     assert_eq!(depth(3.0, 0.0), 1.0);
