@@ -5,7 +5,7 @@ use std::io::Cursor;
 use std::path::Path;
 use std::sync::Arc;
 
-use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
 use crate::limits;
 use crate::source::{Diagnostic, Fault, Files, Sources};
@@ -19,6 +19,9 @@ pub struct Image {
 }
 
 impl Image {
+    /// The most bytes that an image file may have.
+    pub const MAX_FILE_SIZE: usize = limits::IMAGE_FILE_SIZE.most;
+
     /// Takes four bytes for each pixel.
     ///
     /// # Errors
@@ -45,24 +48,44 @@ impl Image {
             .map_err(|error| Diagnostic::error(format!("cannot read `{}`: {}", path.display(), error.message())))
     }
 
-    /// Reads the bytes of an image file. The content decides the format.
+    /// Reads the bytes of a PNG, JPEG, BMP, TGA, GIF, WebP or DDS file. The content decides the format.
     ///
     /// # Errors
     /// If they are not an image of a known format, or it is past the image size limit.
     pub fn decode(bytes: &[u8]) -> Result<Self, Diagnostic> {
-        // TGA has no signature, so it is what remains.
-        let format = image::guess_format(bytes).unwrap_or(ImageFormat::Tga);
-        let failure = |error: image::ImageError| match format {
-            ImageFormat::Tga => Diagnostic::error("it is not an image in a format that madfx knows"),
-            _ => Diagnostic::error(error.to_string()),
+        let format = match image::guess_format(bytes) {
+            Ok(ImageFormat::Dds) => return Self::decode_dds(bytes),
+            Ok(format) if format.reading_enabled() => format,
+            // TGA has no signature, so it is what remains. Its header can pass for an icon's.
+            _ => ImageFormat::Tga,
         };
-        let mut decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder().map_err(failure)?;
+        let failure = |error: ImageError| match (format, error) {
+            (ImageFormat::Tga, _) => Diagnostic::error("it is not a whole PNG, JPEG, BMP, TGA, GIF, WebP or DDS image"),
+            (_, error) => decoding_failure(error),
+        };
+        let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
+        reader.limits(decoder_limits());
+        let mut decoder = reader.into_decoder().map_err(failure)?;
         let (width, height) = decoder.dimensions();
         check_size(width, height)?;
         let orientation = decoder.orientation().map_err(failure)?;
         let mut decoded = DynamicImage::from_decoder(decoder).map_err(failure)?;
         decoded.apply_orientation(orientation);
         Self::new(decoded.width(), decoded.height(), decoded.into_rgba8().into_raw())
+    }
+
+    /// Reads the largest mipmap of the first surface.
+    fn decode_dds(bytes: &[u8]) -> Result<Self, Diagnostic> {
+        let failure = |error: dds::DecodingError| Diagnostic::error(format!("it is not a usable DDS image: {error}"));
+        // Old tools wrote wrong sizes and flags into the header.
+        let options = dds::header::ParseOptions::new_permissive(Some(bytes.len() as u64));
+        let mut decoder = dds::Decoder::new_with_options(Cursor::new(bytes), &options).map_err(failure)?;
+        let size = decoder.main_size();
+        check_size(size.width, size.height)?;
+        let mut pixels = vec![0; size.width as usize * size.height as usize * 4];
+        let view = dds::ImageViewMut::new(&mut pixels, size, dds::ColorFormat::RGBA_U8);
+        decoder.read_surface(view.expect("the buffer has four bytes for each pixel")).map_err(failure)?;
+        Self::new(size.width, size.height, pixels)
     }
 
     /// The width in pixels.
@@ -105,6 +128,21 @@ impl Image {
             *self = Self::blank(size);
         }
         Arc::make_mut(&mut self.bytes).as_chunks_mut().0
+    }
+}
+
+/// Room for the largest image that [`check_size`] allows.
+pub(crate) fn decoder_limits() -> image::Limits {
+    let mut limits = image::Limits::default();
+    limits.max_alloc = Some(4 * (limits::IMAGE_SIDE.most as u64).pow(2));
+    limits
+}
+
+pub(crate) fn decoding_failure(error: ImageError) -> Diagnostic {
+    match error {
+        // The bytes are in memory, so reading fails only at their end.
+        ImageError::IoError(_) => Diagnostic::error("the image is cut short"),
+        other => Diagnostic::error(other.to_string()),
     }
 }
 

@@ -25,6 +25,7 @@
 //!
 //! To draw many images of one size, make a [`Plan`] once.
 
+mod animation;
 mod effect;
 mod exec;
 mod front;
@@ -36,6 +37,7 @@ mod opt;
 mod render;
 mod source;
 
+pub use animation::{Animation, Frame};
 pub use effect::{About, Api, Effect, LoadOptions, Parameter, Value, Widget};
 pub use exec::Executor;
 pub use render::{Inspection, Plan, Reading, Settings, View, Watch};

@@ -33,6 +33,12 @@ pub(crate) const IMAGE_SIDE: Limit = limit("image size", 16_384, "pixels a side"
 /// The images that one effect loads by itself.
 pub(crate) const DEFAULT_IMAGES: Limit = limit("default images", 1 << 26, "pixels");
 pub(crate) const IMAGE_FILE_SIZE: Limit = limit("image file size", 1 << 30, "bytes");
+/// All frames of an animated image together.
+pub(crate) const ANIMATION_SIZE: Limit = limit("animation size", 1 << 28, "pixels");
+pub(crate) const ZIP_FILE_SIZE: Limit = limit("zip file size", 256 << 20, "bytes");
+pub(crate) const ZIP_ENTRIES: Limit = limit("zip entries", 65_536, "files");
+/// What all entries say that they unpack to. None is unpacked before it is needed, or further than it says.
+pub(crate) const ZIP_UNPACKED_SIZE: Limit = limit("unpacked zip size", 1 << 30, "bytes");
 
 impl Limit {
     pub fn is_passed_by(self, amount: usize) -> bool {

@@ -33,6 +33,13 @@ pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(Path::new(""))
 }
 
+/// The name that all files of an effect share.
+pub(super) fn stem_of(path: &Path) -> String {
+    let stem = Path::new(path.file_stem().unwrap_or_default());
+    let stem = if is_premultiplied(path) { stem.file_stem().unwrap_or_default() } else { stem.as_os_str() };
+    stem.to_string_lossy().into_owned()
+}
+
 /// The folder above, also when the path does not name it.
 fn above(folder: &Path) -> PathBuf {
     if folder.file_name().is_some() { folder_of(folder).to_owned() } else { folder.join("..") }
@@ -40,6 +47,23 @@ fn above(folder: &Path) -> PathBuf {
 
 /// The file that `path` stands for, and the files that it is among.
 fn find_named(path: &Path, files: &Files) -> Fallible<(Files, PathBuf)> {
+    match files.zip_on(path) {
+        Some(zip) if zip == path => find_only_effect(zip, files.unzip(zip)?),
+        Some(zip) => find_among(path, &files.unzip(zip)?),
+        None => find_among(path, files),
+    }
+}
+
+fn find_only_effect(zip: &Path, files: Files) -> Fallible<(Files, PathBuf)> {
+    match files.effects(zip).as_slice() {
+        [only] => Ok((files, only.clone())),
+        [] => Err(Fault::new(None, format!("`{}` holds no effect", zip.display()))),
+        all @ [first, ..] => Err(Fault::new(None, format!("`{}` holds {} effects", zip.display(), all.len()))
+            .help(format!("name one, such as `{}`; `madfx list` shows them all", first.display()))),
+    }
+}
+
+fn find_among(path: &Path, files: &Files) -> Fallible<(Files, PathBuf)> {
     let written = path.to_string_lossy();
     let on_disk =
         |suffix: &str| files.find(Path::new(""), &format!("{written}{suffix}")).map(|found| (files.clone(), found));
@@ -65,12 +89,15 @@ fn find_named(path: &Path, files: &Files) -> Fallible<(Files, PathBuf)> {
 impl Family {
     pub fn of(path: &Path, files: &Files) -> Fallible<Self> {
         let (files, named) = find_named(path, files)?;
-        let mut stem = named.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        if is_premultiplied(&named) {
-            stem.truncate(stem.rfind('.').unwrap_or(stem.len()));
-        }
+        let stem = stem_of(&named);
         let folder = folder_of(&named);
-        let beside = files.entries(folder);
+        let lowercase_stem = stem.to_lowercase();
+        let namesakes = |folder: &Path| {
+            let mut entries = files.entries(folder);
+            entries.retain(|entry| stem_of(entry).to_lowercase() == lowercase_stem);
+            entries
+        };
+        let beside = namesakes(folder);
         let among = |entries: &[PathBuf], suffix: &str| {
             let wanted = format!("{stem}{suffix}");
             let matches = |entry: &&PathBuf| {
@@ -86,8 +113,7 @@ impl Family {
         if is_manifest && code.iter().all(Option::is_none) && is_xml_folder(folder) {
             let mut folders = files.entries(&above(folder));
             folders.sort();
-            let mut found =
-                folders.into_iter().chain([above(folder)]).map(|sibling| find_code(&files.entries(&sibling)));
+            let mut found = folders.into_iter().chain([above(folder)]).map(|sibling| find_code(&namesakes(&sibling)));
             code = found.find(|code| code.iter().any(Option::is_some)).unwrap_or(code);
         }
         let manifest = if is_manifest {
@@ -123,7 +149,7 @@ impl Family {
     }
 }
 
-fn is_xml_folder(folder: &Path) -> bool {
+pub(super) fn is_xml_folder(folder: &Path) -> bool {
     let absolute = std::path::absolute(folder.join(".")).unwrap_or_default();
     folder.file_name().or(absolute.file_name()).is_some_and(|name| name.eq_ignore_ascii_case("xml"))
 }

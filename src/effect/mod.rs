@@ -2,6 +2,7 @@
 
 mod built_in;
 mod bytecode;
+mod discover;
 mod lint;
 mod load;
 mod locate;

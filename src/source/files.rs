@@ -1,4 +1,4 @@
-//! Where effects are read from: the disk, or memory.
+//! Where effects are read from: the disk, memory, or a zip.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -6,15 +6,21 @@ use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Fallible, Fault};
-use crate::limits::Limit;
+use super::{Diagnostic, Fallible, Fault, Sources, zip};
+use crate::limits::{self, Limit};
 
 /// The files that an effect, its manifest, its includes and its textures are read from. Cheap to clone.
 ///
 /// Names match without regard to case and a backslash is a separator, as on Windows.
 #[derive(Clone, Debug, Default)]
 pub struct Files {
-    memory: Option<Arc<BTreeMap<PathBuf, Vec<u8>>>>,
+    memory: Option<Arc<BTreeMap<PathBuf, Content>>>,
+}
+
+#[derive(Debug)]
+enum Content {
+    Plain(Vec<u8>),
+    Zipped(zip::Entry),
 }
 
 impl Files {
@@ -25,29 +31,55 @@ impl Files {
 
     /// A set of files held in memory, each under its path. Nothing outside the set can be reached through it.
     pub fn in_memory(files: impl IntoIterator<Item = (impl AsRef<Path>, impl Into<Vec<u8>>)>) -> Self {
-        let files = files.into_iter().map(|(path, bytes)| (normalize(path.as_ref()), bytes.into()));
+        let files = files.into_iter().map(|(path, bytes)| (normalize(path.as_ref()), Content::Plain(bytes.into())));
         Self { memory: Some(Arc::new(files.collect())) }
+    }
+
+    /// The files in a zip, as if it were a folder: `Glow.fx` in `pack.zip` has the path `pack.zip/Glow.fx`.
+    ///
+    /// The zip is read into memory, and nothing outside it can be reached.
+    ///
+    /// # Errors
+    /// If it cannot be read, is damaged, or is past a limit on its size or its entries.
+    pub fn open_zip(path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
+        Self::disk().unzip(path.as_ref()).map_err(|fault| Sources::default().error(fault))
+    }
+
+    /// The zip that `path` is or leads into, and otherwise the disk. It saves reading a zip for each effect in it.
+    ///
+    /// # Errors
+    /// As [`Self::open_zip`].
+    pub fn containing(path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
+        Self::disk().zip_on(path.as_ref()).map_or_else(|| Ok(Self::disk()), Self::open_zip)
+    }
+
+    /// The zip that `path` is or leads into.
+    pub(crate) fn zip_on<'a>(&self, path: &'a Path) -> Option<&'a Path> {
+        let is_zip = |path: &Path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"));
+        path.ancestors().find(|ancestor| is_zip(ancestor) && self.is_file(ancestor))
+    }
+
+    pub(crate) fn unzip(&self, path: &Path) -> Fallible<Self> {
+        let entries = zip::entries(self.read(path, limits::ZIP_FILE_SIZE)?, path)?;
+        let files = entries.into_iter().map(|(name, entry)| (normalize(&path.join(name)), Content::Zipped(entry)));
+        Ok(Self { memory: Some(Arc::new(files.collect())) })
     }
 
     /// Reads a whole file, unless it is larger than `limit`.
     pub(crate) fn read(&self, path: &Path, limit: Limit) -> Fallible<Vec<u8>> {
-        let too_large = || Fault::past_limit(None, &format!("`{}`", path.display()), limit);
-        let unreadable = |error: io::Error| {
+        let most = limit.most as u64;
+        let read = match self.memory.as_ref().map(|memory| memory.get(&normalize(path))) {
+            None => read_from_disk(path, most),
+            Some(None) => Err(io::ErrorKind::NotFound.into()),
+            Some(Some(Content::Plain(bytes))) => Ok((bytes.len() <= limit.most).then(|| bytes.clone())),
+            Some(Some(Content::Zipped(entry))) => (entry.size <= most).then(|| entry.unpack()).transpose(),
+        };
+        let bytes = read.map_err(|error| {
             let reason =
                 if error.kind() == io::ErrorKind::NotFound { "no such file".into() } else { error.to_string() };
             Fault::new(None, format!("cannot read `{}`: {reason}", path.display()))
-        };
-        let mut bytes = Vec::new();
-        if let Some(memory) = &self.memory {
-            bytes.extend(memory.get(&normalize(path)).ok_or_else(|| unreadable(io::ErrorKind::NotFound.into()))?);
-        } else {
-            let file = fs::File::open(path).map_err(unreadable)?;
-            if file.metadata().is_ok_and(|metadata| metadata.len() > limit.most as u64) {
-                return Err(too_large());
-            }
-            file.take(limit.most as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-        }
-        if limit.is_passed_by(bytes.len()) { Err(too_large()) } else { Ok(bytes) }
+        })?;
+        bytes.ok_or_else(|| Fault::past_limit(None, &format!("`{}`", path.display()), limit))
     }
 
     /// The file that Windows would open for the path `written`, starting from `folder`.
@@ -96,6 +128,35 @@ impl Files {
         entries.dedup();
         entries
     }
+
+    /// Every file under `folder` that is not hidden, at any depth. Links to folders are not followed.
+    pub(crate) fn walk(&self, folder: &Path) -> Vec<PathBuf> {
+        let is_hidden = |path: &Path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+        let (mut files, mut pending) = (Vec::new(), self.entries(folder));
+        while let Some(entry) = pending.pop() {
+            if is_hidden(&entry) {
+                continue;
+            }
+            if self.is_file(&entry) {
+                files.push(entry);
+            } else if self.memory.is_some() || !entry.is_symlink() {
+                pending.extend(self.entries(&entry));
+            }
+        }
+        files
+    }
+}
+
+/// `None` if the file has more than `most` bytes. A pipe or a device does not tell its length beforehand.
+fn read_from_disk(path: &Path, most: u64) -> io::Result<Option<Vec<u8>>> {
+    let file = fs::File::open(path)?;
+    let length = file.metadata().map_or(0, |metadata| metadata.len());
+    if length > most {
+        return Ok(None);
+    }
+    let mut bytes = Vec::with_capacity(length as usize);
+    file.take(most + 1).read_to_end(&mut bytes)?;
+    Ok((bytes.len() as u64 <= most).then_some(bytes))
 }
 
 /// Resolves `.` and `..` by name alone, which is right where there are no links.

@@ -8,6 +8,7 @@ mod diagnostic;
 mod fault;
 mod files;
 mod span;
+mod zip;
 
 pub(crate) use decode::decode;
 pub use diagnostic::{Diagnostic, Place, Severity};

@@ -1,0 +1,129 @@
+//! Image files with all their frames.
+
+use std::io::Cursor;
+use std::num::NonZeroU32;
+use std::time::Duration;
+
+use image::codecs::{gif::GifDecoder, png::PngDecoder, webp::WebPDecoder};
+use image::metadata::LoopCount;
+use image::{AnimationDecoder, ImageDecoder, ImageFormat, ImageResult};
+
+use crate::image::{Image, check_size, decoder_limits, decoding_failure};
+use crate::limits;
+use crate::source::{Diagnostic, Fault, Sources};
+
+/// The frames of an image file. A still image has one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Animation {
+    /// At least one, all of one size. Each is a whole picture, not a change from the one before.
+    pub frames: Vec<Frame>,
+    /// How many times it plays; `None` is for ever.
+    pub plays: Option<NonZeroU32>,
+}
+
+/// One picture of an [`Animation`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Frame {
+    /// What it shows.
+    pub image: Image,
+    /// How long it shows; zero for a still image.
+    pub duration: Duration,
+}
+
+impl Animation {
+    /// Reads whatever [`Image::decode`] reads, with every frame of an animated GIF, PNG or WebP.
+    ///
+    /// # Errors
+    /// As [`Image::decode`], or if the frames together are past the animation size limit.
+    pub fn decode(bytes: &[u8]) -> Result<Self, Diagnostic> {
+        let Some(Moving { frames, count, size: (width, height), plays }) = moving(bytes).map_err(decoding_failure)?
+        else {
+            let frame = Frame { image: Image::decode(bytes)?, duration: Duration::ZERO };
+            return Ok(Self { frames: vec![frame], plays: None });
+        };
+        check_size(width, height)?;
+        if limits::ANIMATION_SIZE.is_passed_by(count.saturating_mul(width as usize * height as usize)) {
+            let subject = format!("an animation of {count} frames of {width}×{height}");
+            return Err(Sources::default().error(Fault::past_limit(None, &subject, limits::ANIMATION_SIZE)));
+        }
+        let convert = |frame: ImageResult<image::Frame>| {
+            let frame = frame.map_err(decoding_failure)?;
+            let duration = frame.delay().into();
+            Ok(Frame { image: Image::new(width, height, frame.into_buffer().into_raw())?, duration })
+        };
+        let frames = frames.take(count).map(convert).collect::<Result<Vec<_>, Diagnostic>>()?;
+        if frames.len() < count {
+            return Err(Diagnostic::error(format!("it has only {} of its {count} frames", frames.len())));
+        }
+        Ok(Self { frames, plays })
+    }
+}
+
+/// An animation whose frames are counted, but not yet decoded.
+struct Moving<'a> {
+    frames: image::Frames<'a>,
+    count: usize,
+    size: (u32, u32),
+    plays: Option<NonZeroU32>,
+}
+
+/// `None` for a still image.
+fn moving(bytes: &[u8]) -> ImageResult<Option<Moving<'_>>> {
+    let plays = |count| if let LoopCount::Finite(plays) = count { Some(plays) } else { None };
+    let reader = Cursor::new(bytes);
+    Ok(match image::guess_format(bytes) {
+        Ok(ImageFormat::Gif) => {
+            let Some((count @ 2.., plays)) = survey_gif(bytes) else { return Ok(None) };
+            let decoder = GifDecoder::new(reader)?;
+            Some(Moving { count, size: decoder.dimensions(), plays, frames: decoder.into_frames() })
+        }
+        Ok(ImageFormat::Png) => {
+            let Some(count @ 2..) = count_png_frames(bytes) else { return Ok(None) };
+            let decoder = PngDecoder::with_limits(reader, decoder_limits())?;
+            let (size, decoder) = (decoder.dimensions(), decoder.apng()?);
+            Some(Moving { count, size, plays: plays(decoder.loop_count()), frames: decoder.into_frames() })
+        }
+        Ok(ImageFormat::WebP) => {
+            let count @ 2.. = count_webp_frames(bytes) else { return Ok(None) };
+            let decoder = WebPDecoder::new(reader)?;
+            let (size, plays) = (decoder.dimensions(), plays(decoder.loop_count()));
+            Some(Moving { count, size, plays, frames: decoder.into_frames() })
+        }
+        _ => None,
+    })
+}
+
+/// The number of frames, and of plays.
+fn survey_gif(bytes: &[u8]) -> Option<(usize, Option<NonZeroU32>)> {
+    let mut options = gif::DecodeOptions::new();
+    options.skip_frame_decoding(true);
+    let mut decoder = options.read_info(bytes).ok()?;
+    let mut count = 0;
+    loop {
+        match decoder.next_frame_info() {
+            Ok(Some(_)) => count += 1,
+            Ok(None) => break,
+            // Counting the damaged frame has it decoded, which reports the damage.
+            Err(_) => break count += 1,
+        }
+    }
+    // A GIF counts the plays after the first.
+    let plays = if let gif::Repeat::Finite(repeats) = decoder.repeat() { u32::from(repeats) + 1 } else { 0 };
+    Some((count, NonZeroU32::new(plays)))
+}
+
+fn count_png_frames(bytes: &[u8]) -> Option<usize> {
+    let reader = png::Decoder::new(Cursor::new(bytes)).read_info().ok()?;
+    Some(reader.info().animation_control?.num_frames as usize)
+}
+
+fn count_webp_frames(bytes: &[u8]) -> usize {
+    const FILE_HEADER: usize = 12;
+    fn next_chunk(chunk: &[u8]) -> Option<&[u8]> {
+        let length = u32::from_le_bytes(*chunk.get(4..)?.first_chunk()?) as usize;
+        chunk.get(8..)?.get(length..)?.get(length % 2..)
+    }
+    let chunks = std::iter::successors(bytes.get(FILE_HEADER..), |chunk| next_chunk(chunk));
+    chunks.filter(|chunk| chunk.starts_with(b"ANMF")).count()
+}

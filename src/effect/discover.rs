@@ -1,0 +1,104 @@
+//! Finds all the effects in a folder.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use super::locate::{folder_of, has_suffix, is_premultiplied, is_xml_folder, stem_of};
+use crate::limits;
+use crate::source::{Files, decode};
+
+/// What a file is to its effect. The first that an effect has stands for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Role {
+    Fx,
+    Manifest,
+    Fxc,
+    Hlsl,
+    Premultiplied,
+}
+
+impl Role {
+    fn of(path: &Path) -> Option<Self> {
+        let roles = [(".fx", Self::Fx), (".xml", Self::Manifest), (".fxc", Self::Fxc), (".hlsl", Self::Hlsl)];
+        let role = roles.into_iter().find(|(suffix, _)| has_suffix(path, suffix))?.1;
+        Some(if is_premultiplied(path) { Self::Premultiplied } else { role })
+    }
+}
+
+impl Files {
+    /// One path for each effect in `folder` and the folders under it, in alphabetical order. It compiles nothing.
+    ///
+    /// It leaves out hidden files, XML that is no manifest, and source without a manifest that other source includes.
+    pub fn effects(&self, folder: impl AsRef<Path>) -> Vec<PathBuf> {
+        // By folder and lowercase stem.
+        let mut families = BTreeMap::<(PathBuf, String), BTreeMap<Role, PathBuf>>::new();
+        for path in self.walk(folder.as_ref()) {
+            if let Some(role) = Role::of(&path) {
+                let key = (folder_of(&path).to_owned(), stem_of(&path).to_lowercase());
+                families.entry(key).or_default().insert(role, path);
+            }
+        }
+        let is_only_manifest = |family: &BTreeMap<Role, PathBuf>| family.keys().eq(&[Role::Manifest]);
+        // A manifest in `xml/` belongs to code in the folder above, or in one beside it.
+        let code_homes: BTreeSet<_> = (families.iter().filter(|(_, family)| !is_only_manifest(family)))
+            .flat_map(|((folder, stem), _)| [(folder.as_path(), stem), (folder_of(folder), stem)])
+            .collect();
+        let mut included = None;
+        let mut effects = Vec::new();
+        for ((folder, stem), family) in &families {
+            let Some(path) = family.values().next() else { continue };
+            let is_effect = if is_only_manifest(family) {
+                let has_code = is_xml_folder(folder) && code_homes.contains(&(folder_of(folder), stem));
+                !has_code && self.text(path).is_none_or(|text| text.contains("<effect"))
+            } else if family.len() == 1 {
+                let included = included.get_or_insert_with(|| self.included_names(families.values().flatten()));
+                !included.contains(&path.file_name().unwrap_or_default().to_string_lossy().to_lowercase())
+            } else {
+                true
+            };
+            effects.extend(is_effect.then(|| path.clone()));
+        }
+        effects.sort_by_cached_key(|path| PathBuf::from(path.to_string_lossy().to_lowercase()));
+        effects
+    }
+
+    /// In lowercase.
+    fn text(&self, path: &Path) -> Option<String> {
+        Some(decode(&self.read(path, limits::SOURCE_SIZE).ok()?).to_lowercase())
+    }
+
+    /// The lowercase file names in the sources' `#include` lines.
+    fn included_names<'a>(&self, files: impl Iterator<Item = (&'a Role, &'a PathBuf)>) -> BTreeSet<String> {
+        let included_name = |line: &str| {
+            let operand = line.trim_start().strip_prefix('#')?.trim_start().strip_prefix("include")?;
+            Some(operand.split(['"', '<', '>']).nth(1)?.rsplit(['/', '\\']).next()?.to_owned())
+        };
+        let sources = files.filter(|(role, _)| matches!(role, Role::Fx | Role::Hlsl));
+        let texts = sources.filter_map(|(_, path)| self.text(path));
+        texts.flat_map(|text| text.lines().filter_map(included_name).collect::<Vec<_>>()).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_each_effect_once() {
+        let files = Files::in_memory([
+            ("pack/Glow.fx", "#include \"lib\\Common.fx\""),
+            ("pack/GLOW.xml", "<effect/>"),
+            ("pack/glow.premultiplied.fxc", ""),
+            ("pack/lib/common.fx", ""),
+            ("pack/dumped.fxc", ""),
+            ("pack/dumped.xml", "<effect/>"),
+            ("pack/fx/apart.fx", ""),
+            ("pack/xml/apart.xml", "<effect/>"),
+            ("pack/xml/inline.xml", "<Effect><sourcecode/></Effect>"),
+            ("pack/settings.xml", "<settings/>"),
+            ("pack/__MACOSX/._Glow.fx", ""),
+        ]);
+        let expected = ["pack/dumped.xml", "pack/fx/apart.fx", "pack/Glow.fx", "pack/xml/inline.xml"];
+        assert_eq!(files.effects("pack"), expected.map(PathBuf::from));
+    }
+}

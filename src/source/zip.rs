@@ -1,0 +1,71 @@
+//! Lists a zip that is in memory, and unpacks an entry when it is asked for.
+
+use std::fmt;
+use std::io::{self, Cursor, Read};
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use zip::ZipArchive;
+use zip::result::ZipError;
+
+use super::{Fallible, Fault};
+use crate::limits;
+
+/// A file in a zip.
+pub(super) struct Entry {
+    archive: ZipArchive<Cursor<Arc<[u8]>>>,
+    index: usize,
+    /// What the zip says that it unpacks to.
+    pub size: u64,
+}
+
+/// The files in the zip at `path`, whose content is `bytes`, each with its path inside.
+pub(super) fn entries(bytes: Vec<u8>, path: &Path) -> Fallible<Vec<(PathBuf, Entry)>> {
+    let past = |limit| Fault::past_limit(None, &format!("`{}`", path.display()), limit);
+    let damaged = |error: ZipError| Fault::new(None, format!("cannot read `{}` as a zip: {error}", path.display()));
+    // Counted by their signatures, because parsing millions of entries would take the memory that the limit guards.
+    if limits::ZIP_ENTRIES.is_passed_by(bytes.windows(4).filter(|window| window == b"PK\x01\x02").count()) {
+        return Err(past(limits::ZIP_ENTRIES));
+    }
+    let mut archive = ZipArchive::new(Cursor::new(Arc::from(bytes))).map_err(damaged)?;
+    let (mut entries, mut total) = (Vec::new(), 0_usize);
+    for index in 0..archive.len() {
+        let (name, size) = {
+            let file = archive.by_index_raw(index).map_err(damaged)?;
+            // Many tools write UTF-8 names without setting the flag that says so.
+            (path_inside(str::from_utf8(file.name_raw()).unwrap_or(file.name())), file.size())
+        };
+        total = total.saturating_add(usize::try_from(size).unwrap_or(usize::MAX));
+        if limits::ZIP_UNPACKED_SIZE.is_passed_by(total) {
+            return Err(past(limits::ZIP_UNPACKED_SIZE));
+        }
+        entries.extend(name.map(|name| (name, Entry { archive: archive.clone(), index, size })));
+    }
+    Ok(entries)
+}
+
+/// `None` for a folder, and for a name that leads out of the zip.
+fn path_inside(name: &str) -> Option<PathBuf> {
+    let name = name.replace('\\', "/");
+    let path = Path::new(name.trim_start_matches('/'));
+    let stays_inside = path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
+    (stays_inside && path.file_name().is_some() && !name.ends_with('/')).then(|| path.to_owned())
+}
+
+impl Entry {
+    pub fn unpack(&self) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.archive.clone().by_index(self.index)?.take(self.size + 1).read_to_end(&mut bytes)?;
+        if bytes.len() as u64 == self.size {
+            Ok(bytes)
+        } else {
+            Err(io::Error::other("its size is not what the zip says"))
+        }
+    }
+}
+
+impl fmt::Debug for Entry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Entry({} bytes)", self.size)
+    }
+}
