@@ -1,15 +1,12 @@
 //! `madfx apply`.
 
-use std::error::Error;
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use image::ImageEncoder;
-use image::codecs::png::PngEncoder;
 use madfx::Image;
 
 use super::effect_args::{DrawArgs, LoadArgs};
 use super::report::{self, Failure};
+use crate::picture::{self, Format};
 
 /// Draw an effect on an image
 #[derive(clap::Args)]
@@ -34,22 +31,7 @@ impl Apply {
         let plan = effect.plan(source.width(), source.height(), &settings)?;
         plan.warnings().iter().for_each(report::show);
         let result = plan.draw(&source)?;
-        save(&result, &self.output)
-            .map_err(|error| Failure::Message(format!("cannot write `{}`: {error}", self.output.display())))
+        picture::write_whole(&self.output, &picture::encode(&result, Format::Png)?)
+            .map_err(|error| Failure::io("write", &self.output, &error))
     }
-}
-
-/// Writes the file whole or not at all.
-fn save(picture: &Image, path: &Path) -> Result<(), Box<dyn Error>> {
-    let mut png = Vec::new();
-    PngEncoder::new(&mut png).write_image(
-        picture.as_bytes(),
-        picture.width(),
-        picture.height(),
-        image::ExtendedColorType::Rgba8,
-    )?;
-    let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
-    file.write_all(&png)?;
-    file.persist(path)?;
-    Ok(())
 }

@@ -5,18 +5,7 @@ use std::process::ExitCode;
 
 use madfx::Diagnostic;
 
-/// Why a command stopped.
-#[derive(Debug)]
-pub enum Failure {
-    Diagnostic(Diagnostic),
-    Message(String),
-}
-
-impl From<Diagnostic> for Failure {
-    fn from(diagnostic: Diagnostic) -> Self {
-        Self::Diagnostic(diagnostic)
-    }
-}
+pub use crate::failure::Failure;
 
 impl Failure {
     pub fn report(&self) -> ExitCode {
