@@ -68,8 +68,10 @@ fn spaced_letters(mask: u32) -> String {
 /// One row of the input table, as it is read back.
 #[derive(Debug)]
 pub(super) struct NamedInput {
-    /// `None` for one that means nothing to a host.
+    /// `None` for one that Direct3D 9 did not have.
     pub semantic: Option<Semantic>,
+    /// Whether the name starts with `SV_`. Any other name, even `POSITION`, is only a label to Direct3D 11.
+    pub is_system_value: bool,
     pub register: u32,
     /// Several inputs may share a register.
     pub components: Vec<usize>,
@@ -103,6 +105,7 @@ fn read_row(text: &str, span: Span) -> Option<NamedInput> {
     let components = mask.chars().map(|letter| COMPONENTS.iter().position(|&known| known == letter));
     Some(NamedInput {
         semantic: Semantic::parse(&format!("{name}{index}")),
+        is_system_value: name.to_ascii_lowercase().starts_with("sv_"),
         register: columns.next()?.parse().ok().filter(|&number| Some(number) < File::Input.count())?,
         components: components.take(4).collect::<Option<_>>()?,
         span,

@@ -1,7 +1,7 @@
 //! Decides what each component of the `v#` registers holds.
 //!
 //! A system value's declaration comes first, then the signature's table, then the order in which Fusion passes its
-//! inputs: the tint, the texture coordinate, the position.
+//! inputs.
 
 use crate::front::sm4::keyword::SystemValue;
 use crate::front::sm4::listing::InputDeclaration;
@@ -9,6 +9,9 @@ use crate::front::sm4::register::File;
 use crate::front::sm4::signature::NamedInput;
 use crate::ir::{Builder, Input, Semantic, Usage, Value};
 use crate::source::{Fault, Span};
+
+/// The tint, the texture coordinate and the position.
+const FUSION_ORDER: [Semantic; 3] = [Semantic(Usage::Color, 0), Semantic(Usage::TexCoord, 0), Semantic::POSITION];
 
 #[derive(Clone, Copy, Debug)]
 enum Content {
@@ -49,12 +52,17 @@ impl Inputs {
         for input in named {
             self.registers[input.register as usize] = [Content::Zero; 4];
         }
+        let is_unclaimed = FUSION_ORDER.map(|usual| named.iter().all(|input| provided_semantic(input) != Some(usual)));
         for input in named {
+            // Fusion fills registers whatever their names, so `float4 tint : POSITION` works there.
+            let number = input.register as usize;
+            let usual = FUSION_ORDER.get(number).copied().filter(|_| !input.is_system_value && is_unclaimed[number]);
+            let semantic = provided_semantic(input).or(usual);
             for (part, &component) in (0..).zip(&input.components) {
-                self.registers[input.register as usize][component] =
-                    input.semantic.map_or(Content::Unknown(input.span), |semantic| Content::Varying(semantic, part));
+                self.registers[number][component] =
+                    semantic.map_or(Content::Unknown(input.span), |semantic| Content::Varying(semantic, part));
             }
-            self.signature.extend(input.semantic.map(|semantic| (semantic, input.span)));
+            self.signature.extend(semantic.or(input.semantic).map(|semantic| (semantic, input.span)));
         }
     }
 
@@ -99,14 +107,19 @@ impl Inputs {
     }
 }
 
+/// The input's semantic, if it is one that a host has a value for.
+fn provided_semantic(input: &NamedInput) -> Option<Semantic> {
+    input.semantic.filter(|Semantic(usage, _)| input.is_system_value || matches!(usage, Usage::Color | Usage::TexCoord))
+}
+
 /// What a register holds if no table says.
 fn usual_semantic(number: u32, declarations: &[InputDeclaration]) -> Semantic {
-    const FUSION_POSITION: u32 = 2;
+    let is_usually_position = FUSION_ORDER.get(number as usize) == Some(&Semantic::POSITION);
     let is_position = |declared: &&InputDeclaration| declared.system_value == Some(SystemValue::Position);
     let position = declarations.iter().find(is_position).map(|declared| declared.number);
     let mut ordinary = declarations.iter().filter(|declared| declared.system_value.is_none());
     let is_declared = ordinary.clone().any(|declared| declared.number == number);
-    if position.map_or(number == FUSION_POSITION && !is_declared, |position| position == number) {
+    if position.map_or(is_usually_position && !is_declared, |position| position == number) {
         return Semantic::POSITION;
     }
     // A shader whose only input has two components is not reading a colour.
