@@ -25,8 +25,9 @@ pub(super) fn has_suffix(path: &Path, suffix: &str) -> bool {
     path.to_string_lossy().to_ascii_lowercase().ends_with(suffix)
 }
 
+/// Whether the name is that of a premultiplied shader, or of its listing.
 pub(super) fn is_premultiplied(path: &Path) -> bool {
-    has_suffix(path, PREMULTIPLIED)
+    has_suffix(path, PREMULTIPLIED) || has_suffix(path, ".premultiplied.asm")
 }
 
 pub(super) fn folder_of(path: &Path) -> &Path {
