@@ -6,6 +6,8 @@ mod failure;
 mod picture;
 #[allow(dead_code)]
 mod preset;
+#[cfg(feature = "window")]
+mod preview;
 #[allow(dead_code)]
 mod sweep;
 

@@ -1,0 +1,101 @@
+//! How many new pictures reach the screen each second while a slider is dragged.
+//!
+//!     cargo bench --bench window [-- FOLDER]
+//!
+//! It runs the real window under Xvfb, with FOLDER in its list. Frames are counted from outside, as changes of a pixel
+//! of the picture, so each includes the effect's compilation and draw, the widgets and the X server's copy.
+
+#[cfg(target_os = "linux")]
+#[allow(dead_code, reason = "the tests use more of it")]
+#[path = "../tests/window/desktop.rs"]
+mod desktop;
+
+#[cfg(not(target_os = "linux"))]
+fn main() {
+    println!("This benchmark needs Xvfb, so it runs only on Linux.");
+}
+
+#[cfg(target_os = "linux")]
+fn main() {
+    slider::measure();
+}
+
+#[cfg(target_os = "linux")]
+mod slider {
+    use std::time::{Duration, Instant};
+    use std::{env, fs, path, thread};
+
+    use x11rb::protocol::xproto::ConnectionExt;
+
+    use crate::desktop::{Desktop, Point, madfx, wait_for};
+
+    const EFFECT: &str = "sampler2D image;
+        float amount <float UIMin = 0; float UIMax = 1;> = 0.5;
+        float4 fade(float2 uv : TEXCOORD0) : COLOR { return lerp(tex2D(image, uv), 1, amount); }
+        technique tech_main { pass { PixelShader = compile ps_2_0 fade(); } }";
+    const DRAG_TIME: Duration = Duration::from_secs(3);
+    /// As often as a good mouse reports.
+    const POINTER_PERIOD: Duration = Duration::from_millis(2);
+
+    pub fn measure() {
+        let list =
+            env::args().skip(1).find(|argument| !argument.starts_with('-')).map(|list| path::absolute(list).unwrap());
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("Fade.fx"), EFFECT).unwrap();
+        let noise = |x: u32, y: u32| image::Rgb([0, (x * 7 + y * 13) as u8, (x ^ y) as u8]);
+        image::RgbImage::from_fn(1280, 720, noise).save(folder.path().join("in.png")).unwrap();
+
+        for size @ [width, height] in [[1280, 800], [1920, 1080]] {
+            let mut command = madfx(folder.path());
+            command.arg("preview").arg(list.as_deref().unwrap_or(folder.path())).arg("in.png");
+            let mut desktop = Desktop::open(&mut command, [1920, 1080]);
+            let window = desktop.window.to_string();
+            desktop.xdotool(&[
+                "windowmove",
+                &window,
+                "0",
+                "0",
+                "windowsize",
+                &window,
+                &width.to_string(),
+                &height.to_string(),
+            ]);
+            desktop.size = size;
+            wait_for("the list", || (desktop.title() != "madfx").then_some(()));
+            desktop.answer_dialog("ctrl+o", "Fade.fx");
+            wait_for("the effect", || desktop.title().starts_with("Fade").then_some(()));
+
+            drag(&desktop, "while thumbnails are made");
+            wait_for("the thumbnails", || desktop.is_asleep().then_some(()));
+            drag(&desktop, "afterwards");
+        }
+    }
+
+    fn drag(desktop: &Desktop, when: &str) {
+        let [left, y] = desktop.slider();
+        let centre: Point = desktop.size.map(|side| side / 2);
+        desktop.point_at([left + 60, y]);
+        desktop.xdotool(&["mousedown", "1"]);
+        let (start, mut shown, mut changes) = (Instant::now(), desktop.pixel(centre), Vec::new());
+        for step in (0..).take_while(|_| start.elapsed() < DRAG_TIME) {
+            let x = left + 60 + step * 3 % 160;
+            desktop.connection.warp_pointer(x11rb::NONE, desktop.window, 0, 0, 0, 0, x as i16, y as i16).unwrap();
+            let pixel = desktop.pixel(centre);
+            if std::mem::replace(&mut shown, pixel) != pixel {
+                changes.push(start.elapsed());
+            }
+            thread::sleep(POINTER_PERIOD);
+        }
+        desktop.xdotool(&["mouseup", "1"]);
+
+        let mut gaps: Vec<_> = changes.windows(2).map(|pair| (pair[1] - pair[0]).as_secs_f64() * 1e3).collect();
+        gaps.sort_by(f64::total_cmp);
+        let [width, height] = desktop.size;
+        println!(
+            "{width}×{height} window, {when}: {:.0} frames a second; gaps: median {:.1} ms, 95th percentile {:.1} ms",
+            changes.len() as f64 / DRAG_TIME.as_secs_f64(),
+            gaps[gaps.len() / 2],
+            gaps[gaps.len() * 95 / 100],
+        );
+    }
+}

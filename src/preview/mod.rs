@@ -1,0 +1,37 @@
+//! The preview window.
+//!
+//! A [`Recipe`] is all that the user has chosen, and the widgets in [`ui`] do nothing but edit it. The [`document`]
+//! follows the recipe: it loads, draws and inspects on other threads, each a [`task`] that wakes the window when it
+//! ends. So the interface never waits for an effect, and sleeps when nothing changes.
+
+mod animation;
+mod app;
+mod backdrop;
+mod catalog;
+mod command;
+mod dialog;
+mod document;
+mod export;
+mod job;
+mod listing;
+mod presets;
+mod raster;
+mod recipe;
+mod task;
+mod text;
+mod ui;
+mod watch;
+mod window;
+
+use std::path::PathBuf;
+
+pub use recipe::{Picture, Recipe};
+pub use window::run;
+
+/// What the window opens with.
+pub struct Start {
+    /// The folder or zip to browse. Without one, the built-in effects are listed.
+    pub folder: Option<PathBuf>,
+    /// With no effect in it, the window chooses one from the list. Its way of loading goes for every effect.
+    pub recipe: Recipe,
+}

@@ -1,0 +1,44 @@
+//! Makes strangers' text fit to show: no control characters, and no more of it than a window can lay out.
+
+use std::path::Path;
+
+const LONGEST_LINE: usize = 300;
+const LONGEST_PARAGRAPH: usize = 2000;
+
+/// The text on one line, with single spaces.
+pub fn line(text: &str) -> String {
+    flatten(text, LONGEST_LINE)
+}
+
+/// The same for text that will be wrapped.
+pub fn paragraph(text: &str) -> String {
+    flatten(text, LONGEST_PARAGRAPH)
+}
+
+/// A line of source, with its indentation.
+pub fn code(text: &str) -> String {
+    let start: String = text.chars().take(LONGEST_LINE).collect();
+    start.replace('\t', "    ").replace(char::is_control, " ")
+}
+
+pub fn file_name(path: &Path) -> String {
+    line(&path.file_name().unwrap_or(path.as_os_str()).to_string_lossy())
+}
+
+fn flatten(text: &str, longest: usize) -> String {
+    let mut characters = text.trim_start().chars();
+    let start: String = characters.by_ref().take(longest).collect();
+    let words = start.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join(" ") + if characters.next().is_some() { "…" } else { "" }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn drops_control_characters_and_excess() {
+        assert_eq!(line("  Glow\0\r\n\tv2\u{1b} "), "Glow v2");
+        assert_eq!(line(&"é".repeat(1000)), "é".repeat(LONGEST_LINE) + "…");
+    }
+}
