@@ -38,7 +38,9 @@ mod render;
 mod source;
 
 pub use animation::{Animation, Frame};
-pub use effect::{About, Api, Effect, LoadOptions, Parameter, Value, Widget};
+pub use effect::{
+    About, Api, Effect, LoadOptions, Outline, Parameter, PassShaders, StageContent, TextureStage, Value, Widget,
+};
 pub use exec::Executor;
 pub use render::{Inspection, Plan, Reading, Settings, View, Watch};
 pub use source::{Diagnostic, Files, Place, Severity};

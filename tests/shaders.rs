@@ -91,7 +91,7 @@ fn draw(test: &Test, run: &[(String, String)], executor: Executor) -> Result<Dra
             "entry" => options.entry = Some(rest.clone()),
             "define" => options.defines.extend(rest.split_once('=').map(|(name, value)| (name.into(), value.into()))),
             "api" => options.api = Some(if rest == "d3d9" { Api::Direct3d9 } else { Api::Direct3d11 }),
-            "expect" | "error" | "warning" | "lint" => {}
+            "expect" | "error" | "warning" | "lint" | "no-lints" => {}
             other => panic!("unknown line `{other}` in `{}`", test.name),
         }
     }
@@ -116,7 +116,7 @@ fn check(test: &Test, run: &[(String, String)]) -> Result<(), String> {
         Some(text) => Err(format!("no {wanted} has `{text}`, among:\n{}", reports.join("\n"))),
         None => Ok(()),
     };
-    if ["expect", "error", "warning", "lint"].iter().all(|keyword| lines(keyword).next().is_none()) {
+    if ["expect", "error", "warning", "lint", "no-lints"].iter().all(|keyword| lines(keyword).next().is_none()) {
         return Err("the run checks nothing".into());
     }
     let mut first: Option<Image> = None;
@@ -132,6 +132,9 @@ fn check(test: &Test, run: &[(String, String)]) -> Result<(), String> {
         require("error", &[])?;
         require("warning", &warnings)?;
         require("lint", &lints)?;
+        if lines("no-lints").next().is_some() && !lints.is_empty() {
+            return Err(lints.join("\n"));
+        }
         if lines("warning").next().is_none() && !warnings.is_empty() {
             return Err(warnings.join("\n"));
         }

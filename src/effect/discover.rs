@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use super::locate::{folder_of, has_suffix, is_premultiplied, is_xml_folder, stem_of};
+use super::built_in;
+use super::locate::{Family, folder_of, has_suffix, is_premultiplied, is_xml_folder, stem_of};
 use crate::limits;
 use crate::source::{Files, decode};
 
@@ -60,6 +61,15 @@ impl Files {
         }
         effects.sort_by_cached_key(|path| PathBuf::from(path.to_string_lossy().to_lowercase()));
         effects
+    }
+
+    /// A path for each version of the effect that `path` names: its `.fx`, `.fxc`, `.premultiplied.fxc` and `.hlsl`.
+    ///
+    /// A built-in effect, or a path that names nothing, gives just `path`.
+    pub fn versions(&self, path: impl AsRef<Path>) -> Vec<PathBuf> {
+        let path = path.as_ref();
+        let family = Family::of(path, self).ok().filter(|_| self.is_file(path) || built_in::find(path).is_none());
+        family.map_or_else(|| vec![path.to_owned()], Family::versions)
     }
 
     /// In lowercase.

@@ -1,12 +1,176 @@
 //! Finds what would go wrong in the game, though madfx runs the effect.
+//!
+//! A lint speaks only where the picture would change: what no shader reads may be as odd as its author likes.
 
-use super::Effect;
-use crate::source::Diagnostic;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::value::is_pixel_size;
+use super::{Api, Effect, Loaded, Value, Widget};
+use crate::front::hlsl::{BufferMember, Scalar, Type};
+use crate::front::{Dimension, Language, Shader, Stage};
+use crate::ir::{Input, Op, Semantic, Usage};
+use crate::manifest::{Kind, Literal, Manifest, Parameter};
+use crate::source::{Diagnostic, Fault};
 
 impl Effect {
     /// Warnings of what would go wrong in the game, beyond [`Self::warnings`].
     pub fn lints(&self) -> Vec<Diagnostic> {
-        let shaders = self.0.file.passes().flat_map(|pass| pass.shaders());
-        self.0.sources.warnings(shaders.flat_map(|shader| &shader.excesses).cloned())
+        let effect = &*self.0;
+        let mut faults: Vec<_> = shaders(effect).flat_map(|shader| &shader.excesses).cloned().collect();
+        if let Some(manifest) = &effect.manifest {
+            faults.extend(unfilled_stages(effect, manifest));
+            if effect.api == Api::Direct3d9 {
+                faults.extend(false_direct3d_8_claim(effect, manifest));
+                faults.extend(misspelt_parameters(effect, manifest));
+            } else {
+                faults.extend(effect.file.passes().flat_map(|pass| misread_buffer(&pass.buffer_members, manifest)));
+                faults.extend(shaders(effect).filter_map(misordered_inputs));
+            }
+        }
+        effect.sources.warnings(faults)
     }
+}
+
+fn shaders(effect: &Loaded) -> impl Iterator<Item = &Shader> {
+    effect.file.passes().flat_map(|pass| pass.shaders())
+}
+
+fn false_direct3d_8_claim(effect: &Loaded, manifest: &Manifest) -> Option<Fault> {
+    let techniques = &effect.file.techniques;
+    let drawn = techniques.iter().find(|technique| technique.name == "tech_main").or(techniques.first())?;
+    let mut profiles = drawn.passes.iter().flat_map(|pass| pass.shaders()).map(|shader| &shader.profile);
+    let profile = profiles.find(|profile| profile.language == Language::Hlsl || profile.model > 1)?;
+    let kind = if profile.language == Language::Hlsl { "HLSL".to_owned() } else { format!("{profile} assembly") };
+    let fault = Fault::new(manifest.dx8?, format!("the manifest promises Direct3D 8, which cannot run {kind}"));
+    Some(fault.help("remove `<dx8>`, or write the shader in assembly, ps.1.0 to ps.1.4"))
+}
+
+/// One warning for each stage that is read and has no image, unless that is left to the effect's user.
+fn unfilled_stages(effect: &Loaded, manifest: &Manifest) -> Vec<Fault> {
+    let mut seen: FxHashSet<_> = [0].into_iter().chain(manifest.background_stage).collect();
+    let reads = shaders(effect).flat_map(|shader| &shader.textures);
+    let first_reads = reads.filter(|read| read.dimension == Dimension::Flat && seen.insert(read.stage));
+    let faults = first_reads.filter_map(|read| {
+        let stage = read.stage;
+        let Some((_, index)) = manifest.image_stages().find(|&(own, _)| own == stage) else {
+            let help = match manifest.background_stage {
+                None => format!(
+                    "to read the background, add `<BackgroundTexture>{stage}</BackgroundTexture>` to the manifest"
+                ),
+                Some(other) => {
+                    format!("the background is on stage {other}; image parameters fill the others from 1 up")
+                }
+            };
+            return Some(
+                Fault::new(read.span, format!("this reads texture stage {stage}, which the manifest does not fill"))
+                    .help(help),
+            );
+        };
+        let Parameter { value: Literal::Image(Some(path)), span, .. } = &manifest.parameters[index] else {
+            return None;
+        };
+        (effect.parameters[index].default == Value::Image(None)).then(|| {
+            Fault::new(*span, format!("the image `{path}` is missing or unreadable")).help("put it beside the effect")
+        })
+    });
+    faults.collect()
+}
+
+/// Parameters that set nothing, while a global of almost their name is read and never set.
+fn misspelt_parameters(effect: &Loaded, manifest: &Manifest) -> Vec<Fault> {
+    /// Each is compared with every global, and no real manifest has more.
+    const MOST_COMPARED: usize = 200;
+    let setups = effect.file.passes().flat_map(|pass| pass.setup.ops.iter().copied());
+    let ops = shaders(effect).flat_map(Shader::live_ops).chain(setups);
+    let read: FxHashSet<_> =
+        ops.filter_map(|op| if let Op::Input(Input::Global(word)) = op { Some(word as usize) } else { None }).collect();
+    let set: FxHashSet<_> =
+        manifest.parameters.iter().filter_map(|parameter| parameter.code.split(['[', '.']).next()).collect();
+    let unset: Vec<_> = (effect.file.globals.variables.iter())
+        .filter(|global| {
+            !matches!(global.ty, Type::Object(_)) && !is_pixel_size(&global.name) && !set.contains(&*global.name)
+        })
+        .filter(|global| (global.first_word..global.first_word + global.ty.size()).any(|word| read.contains(&word)))
+        .collect();
+    let idle = manifest.parameters.iter().zip(&effect.parameters).filter(|(_, listed)| listed.widget == Widget::Spacer);
+    let faults = idle.take(MOST_COMPARED).filter_map(|(Parameter { code, span, .. }, _)| {
+        let (_, global) = unset.iter().filter_map(|global| Some((slips(code, &global.name)?, &global.name))).min()?;
+        let fault = Fault::new(*span, format!("the effect has no `{code}`, so this parameter does nothing"));
+        Some(fault.help(format!("did you mean `{global}`? The effect reads it, and no parameter sets it")))
+    });
+    faults.collect()
+}
+
+/// How many edits apart two names are, if so few that one was meant as the other. Case is free.
+fn slips(a: &str, b: &str) -> Option<usize> {
+    const LONGEST_NAME: usize = 64;
+    let allowed = (a.len().max(b.len()) / 4).min(2);
+    let is_comparable =
+        a.len() <= LONGEST_NAME && a.len().abs_diff(b.len()) <= allowed && a.contains(char::is_alphanumeric);
+    is_comparable.then(|| strsim::osa_distance(&a.to_lowercase(), &b.to_lowercase())).filter(|&edits| edits <= allowed)
+}
+
+/// Members of the buffer `b0` that receive something other than their own parameter.
+fn misread_buffer(members: &[BufferMember], manifest: &Manifest) -> Vec<Fault> {
+    let (mut by_word, mut by_name) = (FxHashMap::default(), FxHashMap::default());
+    for (parameter, start) in manifest.parameters.iter().zip(manifest.buffer_layout()) {
+        let Some(start) = start else { continue };
+        by_word
+            .extend((start..start + if parameter.kind == Kind::Color { 4 } else { 1 }).map(|word| (word, parameter)));
+        by_name.entry(&*parameter.code).or_insert(start);
+    }
+    let mut faults = Vec::new();
+    for BufferMember { name, span, words, .. } in members.iter().filter(|member| member.buffer == 0 && member.is_used) {
+        let Some(&(_, start)) = words.first() else { continue };
+        let received = by_word.get(&start);
+        let is_own = received.is_some_and(|parameter| parameter.code == *name && parameter.kind != Kind::Color);
+        if let Some(own_start) = by_name.get(&**name).filter(|&&own_start| own_start != start && !is_own) {
+            let message = format!(
+                "`{name}` is at byte {} of the buffer, but the manifest puts it at byte {}",
+                start * 4,
+                own_start * 4
+            );
+            let label =
+                received.map_or("this receives nothing".into(), |other| format!("this receives `{}`", other.code));
+            let help = "the buffer must list the manifest's parameters in order, spacers too; a colour is a `float4`";
+            faults.push(Fault::new(*span, message).label(label).help(help));
+            // Every later member is likely to be out of step for the same reason.
+            break;
+        }
+        if received.is_none() {
+            let help = if is_pixel_size(name) {
+                "the pixel size comes in a buffer of its own, at `register(b1)`"
+            } else {
+                "the buffer `b0` holds the manifest's parameters and nothing else; a constant must be `static`"
+            };
+            faults.push(Fault::new(*span, format!("no parameter of the manifest fills `{name}`")).help(help));
+        }
+        faults.extend(words.iter().find_map(|(scalar, word)| {
+            let Parameter { code, kind, .. } = by_word.get(word)?;
+            let (declared, given) = match (scalar, kind) {
+                (Scalar::Float, Kind::Int) => ("a float", "an int"),
+                (Scalar::Int | Scalar::Uint, Kind::Float) => ("an integer", "a float"),
+                (Scalar::Int | Scalar::Uint, Kind::Color) => ("an integer", "a colour"),
+                _ => return None,
+            };
+            let fault = Fault::new(*span, format!("`{name}` is {declared}, but the manifest's `{code}` is {given}"));
+            Some(fault.help("Direct3D 11 passes the bits unconverted, so the two types must agree"))
+        }));
+    }
+    faults
+}
+
+fn misordered_inputs(shader: &Shader) -> Option<Fault> {
+    const ORDER: [(Semantic, &str); 3] = [
+        (Semantic(Usage::Color, 0), "COLOR0"),
+        (Semantic(Usage::TexCoord, 0), "TEXCOORD0"),
+        (Semantic::POSITION, "SV_POSITION"),
+    ];
+    let mut inputs = shader.signature.iter().zip(ORDER).filter(|_| shader.profile.stage == Stage::Pixel);
+    let (&(_, span), (_, expected)) = inputs.find(|((declared, _), (expected, _))| declared != expected)?;
+    let fault = Fault::new(
+        span,
+        format!("the shader's inputs are out of order: the game passes `{expected}` in the place of another"),
+    );
+    Some(fault.help("declare `COLOR0`, `TEXCOORD0` and then, if it is needed, `SV_POSITION`"))
 }

@@ -105,6 +105,7 @@ impl Loader<'_> {
             is_premultiplied,
             file,
             manifest,
+            manifest_path: self.family.manifest,
             parameters,
             paths,
         })

@@ -128,6 +128,17 @@ impl Family {
         Ok(Self { files, stem, named, manifest, fx, fxc, premultiplied_fxc, hlsl })
     }
 
+    /// The files that hold code, or may: a manifest stands for its own `<sourcecode>`.
+    pub fn versions(self) -> Vec<PathBuf> {
+        let is_covered = has_suffix(&self.named, ".xml") && self.fx.is_some();
+        let mut versions: Vec<_> =
+            [self.fx, self.fxc, self.premultiplied_fxc, self.hlsl].into_iter().flatten().collect();
+        if !is_covered && !versions.contains(&self.named) {
+            versions.insert(0, self.named);
+        }
+        versions
+    }
+
     pub fn has_direct3d_11(&self) -> bool {
         self.fxc.is_some() || self.hlsl.is_some() || self.premultiplied_fxc.is_some()
     }

@@ -2,6 +2,7 @@
 
 mod built_in;
 mod bytecode;
+mod describe;
 mod discover;
 mod lint;
 mod load;
@@ -13,6 +14,7 @@ mod value;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use describe::{Outline, PassShaders, StageContent, TextureStage};
 pub use options::{Api, LoadOptions};
 pub use parameter::{Parameter, Widget};
 pub use value::Value;
@@ -35,6 +37,7 @@ pub(crate) struct Loaded {
     pub sources: Sources,
     pub file: EffectFile,
     pub manifest: Option<Manifest>,
+    pub manifest_path: Option<PathBuf>,
     /// With a manifest, one for each of its parameters, in order.
     pub parameters: Vec<Parameter>,
     pub warnings: Vec<Diagnostic>,

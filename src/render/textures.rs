@@ -8,7 +8,7 @@ use crate::front::effect::{Pass, State, States};
 use crate::front::{Dimension, TextureUse};
 use crate::image::Image;
 use crate::ir::pack;
-use crate::manifest::{self, Kind, Literal, Manifest};
+use crate::manifest::{self, Literal};
 use crate::source::{Fallible, Fault};
 
 /// The source's place among a program's images.
@@ -20,12 +20,6 @@ pub(super) struct Textures<'a> {
     size: [usize; 2],
     /// The images that the program reads, after the source.
     pub images: Vec<Image>,
-}
-
-/// The manifest's image parameters, by their index among its parameters, with their stages.
-pub(crate) fn image_stages(manifest: &Manifest) -> impl Iterator<Item = (u8, usize)> {
-    let stages = (1..u8::MAX).filter(|&stage| Some(stage) != manifest.background_stage);
-    stages.zip((0..manifest.parameters.len()).filter(|&index| manifest.parameters[index].kind == Kind::Image))
 }
 
 impl<'a> Textures<'a> {
@@ -77,7 +71,7 @@ impl<'a> Textures<'a> {
             Some(_) if stage == 0 => Some(source),
             Some(manifest) if manifest.background_stage == Some(stage) => Some(self.background()),
             Some(manifest) => {
-                let (_, index) = image_stages(manifest).find(|&(own, _)| own == stage)?;
+                let (_, index) = manifest.image_stages().find(|&(own, _)| own == stage)?;
                 let parameter = &self.effect.parameters[index];
                 let Value::Image(image) = self.settings.values.get(&parameter.name).unwrap_or(&parameter.default)
                 else {
@@ -126,7 +120,7 @@ impl<'a> Textures<'a> {
                 None => "the effect has no manifest, whose image parameters would fill the stages from 1 up".into(),
             };
         };
-        match image_stages(manifest).find(|&(own, _)| own == stage).map(|(_, index)| &manifest.parameters[index]) {
+        match manifest.image_stages().find(|&(own, _)| own == stage).map(|(_, index)| &manifest.parameters[index]) {
             Some(manifest::Parameter { code, value: Literal::Image(Some(path)), .. })
                 if !self.settings.values.contains_key(code) =>
             {
