@@ -1,6 +1,6 @@
 //! Image files with all their frames.
 
-use std::io::Cursor;
+use std::io::{Cursor, Read};
 use std::num::NonZeroU32;
 use std::time::Duration;
 
@@ -98,7 +98,8 @@ fn moving(bytes: &[u8]) -> ImageResult<Option<Moving<'_>>> {
 fn survey_gif(bytes: &[u8]) -> Option<(usize, Option<NonZeroU32>)> {
     let mut options = gif::DecodeOptions::new();
     options.skip_frame_decoding(true);
-    let mut decoder = options.read_info(bytes).ok()?;
+    // Some old tools leave out the closing byte.
+    let mut decoder = options.read_info(bytes.chain(&b";"[..])).ok()?;
     let mut count = 0;
     loop {
         match decoder.next_frame_info() {

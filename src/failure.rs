@@ -11,6 +11,10 @@ use madfx::Diagnostic;
 pub enum Failure {
     Diagnostic(Diagnostic),
     Message(String),
+    /// The command line asks for something that makes no sense.
+    Usage(String),
+    /// The command ran to its end, and has already said what it found wrong.
+    Reported,
 }
 
 impl Failure {
@@ -41,7 +45,8 @@ impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Diagnostic(diagnostic) => f.write_str(diagnostic.message()),
-            Self::Message(message) => f.write_str(message),
+            Self::Message(message) | Self::Usage(message) => f.write_str(message),
+            Self::Reported => f.write_str("see the errors above"),
         }
     }
 }

@@ -2,13 +2,10 @@
 
 mod cli;
 mod failure;
-#[allow(dead_code, unused_imports)]
 mod picture;
-#[allow(dead_code)]
 mod preset;
 #[cfg(feature = "window")]
 mod preview;
-#[allow(dead_code)]
 mod sweep;
 
 fn main() -> std::process::ExitCode {

@@ -1,6 +1,7 @@
 //! Preset files: an effect, and how to load and draw it. docs/presets.md has the format.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
@@ -100,6 +101,7 @@ impl Preset {
     }
 
     /// Writes the file whole or not at all.
+    #[cfg_attr(not(feature = "window"), allow(dead_code, reason = "only the window saves presets"))]
     pub fn save(&self, path: &Path) -> Result<(), Failure> {
         let mut stored = self.clone();
         let file = resolved(path);
@@ -184,6 +186,8 @@ pub fn resolved(path: &Path) -> PathBuf {
             resolved.pop();
         } else {
             resolved.push(component);
+            // After `..`, the path may be back among files that exist.
+            resolved = resolved.canonicalize().unwrap_or(resolved);
         }
     }
     resolved
@@ -229,6 +233,12 @@ impl From<ApiName> for Api {
 impl From<Api> for ApiName {
     fn from(api: Api) -> Self {
         if api == Api::Direct3d9 { Self::D3d9 } else { Self::D3d11 }
+    }
+}
+
+impl fmt::Display for ApiName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::D3d9 { "d3d9" } else { "d3d11" })
     }
 }
 

@@ -58,13 +58,12 @@ impl Bench {
             drawn?;
             times.frame_ms.push(frame_ms);
         }
-        let text = if self.json {
-            serde_json::to_string(&times).map_err(|error| Failure::Message(error.to_string()))?
-        } else {
-            times.frame_ms.sort_by(f64::total_cmp);
-            let (best, median) = (times.frame_ms[0], times.frame_ms[times.frame_ms.len() / 2]);
-            format!("load {:.2} ms; frame {median:.2} ms (median of {}), best {best:.2} ms", times.load_ms, self.frames)
-        };
-        report::print(&(text + "\n"))
+        if self.json {
+            return report::print_json(&times);
+        }
+        let Times { load_ms, mut frame_ms } = times;
+        frame_ms.sort_by(f64::total_cmp);
+        let (best, median, count) = (frame_ms[0], frame_ms[frame_ms.len() / 2], self.frames);
+        report::print(format!("load {load_ms:.2} ms; frame {median:.2} ms (median of {count}), best {best:.2} ms\n"))
     }
 }

@@ -16,6 +16,6 @@ pub struct Disassemble {
 
 impl Disassemble {
     pub fn run(self) -> Result<(), Failure> {
-        report::print(&Effect::disassemble(&self.file, &LoadOptions::default())?)
+        report::print(Effect::disassemble(&self.file, &LoadOptions::default())?)
     }
 }

@@ -3,9 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use madfx::{Api, Diagnostic, Effect, Executor, Image, LoadOptions, Settings, Value};
+use madfx::{Diagnostic, Effect, Executor, LoadOptions, Settings};
+
+use crate::failure::Failure;
+use crate::preset::{ApiName, Color, Preset};
 
 #[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Loading")]
 pub struct LoadArgs {
     /// The version to run, when the effect has both [default: that of the file named]
     #[arg(long, value_enum)]
@@ -16,6 +20,12 @@ pub struct LoadArgs {
     /// The HLSL function to run, in place of a technique
     #[arg(long, value_name = "NAME")]
     pub entry: Option<String>,
+    #[command(flatten)]
+    pub preprocessor: PreprocessorArgs,
+}
+
+#[derive(Args, Clone, Debug, Default)]
+pub struct PreprocessorArgs {
     /// Define a macro
     #[arg(short = 'D', long = "define", value_name = "NAME[=VALUE]")]
     pub defines: Vec<String>,
@@ -25,10 +35,14 @@ pub struct LoadArgs {
 }
 
 #[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Drawing")]
 pub struct DrawArgs {
     /// What lies behind the image [default: the image itself]
     #[arg(long, value_name = "IMAGE")]
     pub background: Option<PathBuf>,
+    /// Where on the background the image's top left corner lies [default: centred]
+    #[arg(long, value_name = "X,Y", value_parser = parse_position, allow_hyphen_values = true)]
+    pub at: Option<(i32, i32)>,
     /// Set a parameter or global: a number, true, a colour, x,y,z,w, or an image's path
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = parse_assignment)]
     pub values: Vec<(String, String)>,
@@ -46,12 +60,6 @@ pub struct DrawArgs {
     pub executor: ExecutorName,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-pub enum ApiName {
-    D3d9,
-    D3d11,
-}
-
 #[derive(Clone, Copy, Debug, Default, ValueEnum)]
 pub enum ExecutorName {
     #[default]
@@ -65,50 +73,89 @@ fn parse_assignment(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned())).ok_or("expected NAME=VALUE")
 }
 
-fn parse_color(text: &str) -> Result<[u8; 4], &'static str> {
-    Value::parse_color(text).ok_or("expected #RRGGBB, #RRGGBBAA or a manifest's integer colour")
+pub fn parse_color(text: &str) -> Result<[u8; 4], &'static str> {
+    Color::try_from(text.to_owned()).map(|color| color.0)
+}
+
+fn parse_position(text: &str) -> Result<(i32, i32), &'static str> {
+    let position = text.split_once(',').and_then(|(x, y)| Some((x.trim().parse().ok()?, y.trim().parse().ok()?)));
+    position.ok_or("expected two whole numbers, such as 40,-8")
+}
+
+impl PreprocessorArgs {
+    /// Lays these flags over `preset`.
+    pub fn amend(&self, preset: &mut Preset) {
+        let defines = self.defines.iter().map(|text| text.split_once('=').unwrap_or((text, "1")));
+        preset.defines.extend(defines.map(|(name, value)| (name.to_owned(), value.to_owned())));
+        preset.include_folders.splice(..0, self.include_folders.iter().cloned());
+    }
+
+    pub fn options(&self) -> LoadOptions {
+        LoadArgs { preprocessor: self.clone(), ..LoadArgs::default() }.options()
+    }
 }
 
 impl LoadArgs {
+    /// Lays these flags over `preset`.
+    pub fn amend(&self, preset: &mut Preset) {
+        preset.api = self.api.or(preset.api);
+        preset.premultiplied |= self.premultiplied;
+        preset.entry = self.entry.clone().or(preset.entry.take());
+        self.preprocessor.amend(preset);
+    }
+
     pub fn options(&self) -> LoadOptions {
-        let define = |text: &String| {
-            text.split_once('=').map_or((text.clone(), "1".into()), |(name, value)| (name.into(), value.into()))
-        };
-        let mut options = LoadOptions::default();
-        options.api = self.api.map(|api| match api {
-            ApiName::D3d9 => Api::Direct3d9,
-            ApiName::D3d11 => Api::Direct3d11,
-        });
-        options.premultiplied = self.premultiplied;
-        options.entry.clone_from(&self.entry);
-        options.defines = self.defines.iter().map(define).collect();
-        options.include_folders.clone_from(&self.include_folders);
-        options
+        let mut preset = Preset::default();
+        self.amend(&mut preset);
+        preset.load_options()
     }
 
     /// Loads the effect, and shows its warnings.
     pub fn load(&self, path: &Path) -> Result<Effect, Diagnostic> {
-        Effect::load_with(path, &self.options())
-            .inspect(|effect| effect.warnings().iter().for_each(super::report::show))
+        load(path, &self.options())
     }
 }
 
+/// Loads an effect, and shows its warnings.
+pub fn load(path: &Path, options: &LoadOptions) -> Result<Effect, Diagnostic> {
+    Effect::load_with(path, options).inspect(|effect| effect.warnings().iter().for_each(super::report::show))
+}
+
 impl DrawArgs {
-    pub fn settings(&self, effect: &Effect) -> Result<Settings, Diagnostic> {
-        let mut settings = Settings::default();
+    /// Lays these flags over `preset`. A preset names no executor.
+    pub fn amend(&self, preset: &mut Preset) {
         for (name, text) in &self.values {
-            settings.values.insert(name.clone(), effect.parse_value(name, text)?);
+            preset.images.remove(name);
+            preset.values.insert(name.clone(), text.clone());
         }
-        settings.background = self.background.as_ref().map(Image::open).transpose()?;
-        settings.technique.clone_from(&self.technique);
-        settings.smooth = self.smooth;
-        settings.tint = self.tint.unwrap_or(settings.tint);
-        settings.executor = match self.executor {
-            ExecutorName::Auto => Executor::Auto,
-            ExecutorName::Scalar => Executor::Scalar,
-            ExecutorName::Interpreter => Executor::Interpreter,
-            ExecutorName::MachineCode => Executor::MachineCode,
-        };
+        preset.background = self.background.clone().or(preset.background.take());
+        preset.at = self.at.or(preset.at);
+        preset.technique = self.technique.clone().or(preset.technique.take());
+        preset.smooth |= self.smooth;
+        preset.tint = self.tint.map(Color).or(preset.tint);
+    }
+
+    pub fn settings(&self, effect: &Effect) -> Result<Settings, Failure> {
+        let mut preset = Preset::default();
+        self.amend(&mut preset);
+        let mut settings = preset.settings(effect)?;
+        settings.executor = self.executor.into();
         Ok(settings)
+    }
+
+    /// The files that these flags may name, and that no output may replace.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.values.iter().map(|(_, text)| Path::new(text)).chain(self.background.as_deref())
+    }
+}
+
+impl From<ExecutorName> for Executor {
+    fn from(name: ExecutorName) -> Self {
+        match name {
+            ExecutorName::Auto => Self::Auto,
+            ExecutorName::Scalar => Self::Scalar,
+            ExecutorName::Interpreter => Self::Interpreter,
+            ExecutorName::MachineCode => Self::MachineCode,
+        }
     }
 }

@@ -2,11 +2,24 @@
 
 mod apply;
 mod bench;
+mod check;
+mod collection;
+mod compare;
+mod completions;
 mod disassemble;
 mod effect_args;
+mod gallery;
+mod guard;
+mod info;
+mod json;
+mod list;
 #[cfg(feature = "window")]
 mod preview;
 mod report;
+mod search;
+mod summary;
+mod table;
+mod test_card;
 
 use std::process::ExitCode;
 
@@ -14,7 +27,13 @@ use clap::{Parser, Subcommand};
 
 /// Runs the effect files of legacy Direct3D games on the CPU.
 #[derive(Parser)]
-#[command(version)]
+#[command(
+    version,
+    after_help = "Examples:
+  madfx list
+  madfx apply sepia in.png -o out.png
+  madfx help apply"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -22,11 +41,17 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Apply(apply::Apply),
+    Apply(Box<apply::Apply>),
     #[cfg(feature = "window")]
     Preview(preview::Preview),
+    Info(info::Info),
+    List(list::List),
+    Check(check::Check),
+    Compare(compare::Compare),
+    Gallery(gallery::Gallery),
     Bench(bench::Bench),
     Disassemble(disassemble::Disassemble),
+    Completions(completions::Completions),
 }
 
 pub fn run() -> ExitCode {
@@ -37,8 +62,14 @@ pub fn run() -> ExitCode {
         Command::Apply(command) => command.run(),
         #[cfg(feature = "window")]
         Command::Preview(command) => command.run(),
+        Command::Info(command) => command.run(),
+        Command::List(command) => command.run(),
+        Command::Check(command) => command.run(),
+        Command::Compare(command) => command.run(),
+        Command::Gallery(command) => command.run(),
         Command::Bench(command) => command.run(),
         Command::Disassemble(command) => command.run(),
+        Command::Completions(command) => command.run(),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
 }

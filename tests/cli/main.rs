@@ -1,0 +1,13 @@
+//! Runs the `madfx` program as its users do, each test in a folder of its own.
+
+mod animation;
+mod batch;
+mod chain;
+mod formats;
+mod gallery;
+mod presets;
+mod sandbox;
+#[cfg(unix)]
+mod stopping;
+mod understanding;
+mod zips;

@@ -1,0 +1,55 @@
+//! `--preset`.
+
+use crate::sandbox::*;
+
+/// The version 1 preset, in a folder with all that it names.
+fn with_pack() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("pack/look.json", include_str!("fixtures/version-1.json"));
+    sandbox.write("pack/include/gain.h", "float gain; sampler2D mask : register(s2);");
+    let code = effect("#include <gain.h>", "float4(source.rgb * gain * SCALE + tex2D(mask, uv).rgb, 1)");
+    sandbox.write(
+        "pack/effects/masked.fx",
+        "technique first { pass { } }\n".to_owned() + &code.replace("tech_main", "masked"),
+    );
+    sandbox.image("pack/mask.png", &[[1, 2, 3, 255]]);
+    sandbox.image("pack/sky.png", &[BLUE; 2]);
+    sandbox
+}
+
+#[test]
+fn a_version_1_preset_gives_its_picture_from_any_folder() {
+    // Half of orange, and the mask, to the right of the sky.
+    assert_eq!(with_pack().apply("--preset pack/look.json in.png"), [BLUE, [101, 52, 3, 255]]);
+}
+
+#[test]
+fn flags_override_a_preset() {
+    let pixels = with_pack().apply("--preset pack/look.json in.png --set gain=0 --set mask=in.png --at 0,0");
+    assert_eq!(pixels, [ORANGE, BLUE]);
+}
+
+#[test]
+fn a_preset_may_be_typed_in_notepad() {
+    let sandbox = Sandbox::new();
+    let text = "\u{feff}{\"madfx_preset\": 1, \"effect\": \"..\\\\gain.fx\",\r\n\"values\": {\"gain\": 0.5}}";
+    for bytes in [text.into(), text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()] {
+        sandbox.write("presets/half.json", bytes);
+        assert_eq!(sandbox.apply("--preset presets/half.json in.png"), [[100, 50, 0, 255]]);
+    }
+}
+
+#[test]
+fn a_bad_preset_is_refused_with_its_line() {
+    let sandbox = Sandbox::new();
+    for (text, words) in [
+        (r#"{"novelty": 1, "madfx_preset": 2}"#, "reads version 1, and found 2"),
+        ("{\"madfx_preset\": 1, \"effect\": \"invert\",\n\"smoth\": true}", "at line 2"),
+        (r#"{"effect": "invert"}"#, "missing field `madfx_preset`"),
+        (r#"{"madfx_preset": 1, "effect": "gain.fx", "values": {"gain": null}}"#, "not a value for `gain`"),
+    ] {
+        sandbox.write("bad.json", text);
+        sandbox.run("apply --preset bad.json in.png -o out.png").exits(1, words);
+    }
+    sandbox.run("apply --preset bad.json -o out.png").exits(2, "at least one image");
+}
