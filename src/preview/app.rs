@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use egui::{Context, Ui};
-use madfx::Effect;
+use madfx::{Effect, View};
 use winit::window::Window;
 
 use super::Start;
@@ -191,7 +191,7 @@ impl App {
         self.document.choose(opened.effect.clone().ok_or("error: this preset names no effect")?);
         let Recipe { image, executor, .. } = self.document.recipe.clone();
         self.document.recipe = Recipe { image, executor, ..opened };
-        self.document.look.view = madfx::View::Result;
+        self.document.look.view = View::Result;
         Ok(format!("Opened {}", text::file_name(path)))
     }
 

@@ -2,7 +2,6 @@
 
 use std::env;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use egui::{Context, Ui};
 use winit::window::Window;
@@ -13,8 +12,8 @@ use super::ui::file_picker::{Answer, FilePicker};
 pub const IMAGE_EXTENSIONS: &[&str] = &["png", "jpg", "jpeg", "bmp", "tga", "gif", "webp", "dds"];
 pub const PRESET_EXTENSION: &str = "json";
 
-/// A dialog that is "cancelled" sooner than this never appeared.
-const LEAST_HUMAN_DELAY: Duration = Duration::from_millis(400);
+/// Elsewhere, dialogs come from a portal on the session's message bus, and either may be missing.
+const ALWAYS_HAS_DIALOGS: bool = cfg!(any(windows, target_os = "macos"));
 
 /// What a path is wanted for.
 #[derive(Clone, Debug, PartialEq)]
@@ -112,56 +111,58 @@ pub fn has_extension(path: &Path, extension: &str) -> bool {
 pub struct Dialog {
     pub purpose: Purpose,
     request: Request,
-    /// It ends with no answer if the desktop turns out to have no dialog.
-    desktop: Option<Task<Option<Answer>>>,
+    desktop: Option<Task<Option<PathBuf>>>,
+    /// A dialog that fails gives the same answer as one that is cancelled, but it never takes the focus.
+    has_appeared: bool,
     own: Option<FilePicker>,
 }
 
 impl Dialog {
     pub fn open(context: &Context, window: &Window, purpose: Purpose, request: Request) -> Self {
-        if !desktop_may_have_dialogs() {
-            return Self { purpose, desktop: None, own: Some(FilePicker::new(context, request.clone())), request };
-        }
-        let mut dialog = rfd::FileDialog::new().set_parent(window).set_title(request.title);
-        dialog = dialog.set_directory(std::path::absolute(&request.folder).unwrap_or_default());
-        for (name, extensions) in request.filters {
-            dialog = dialog.add_filter(*name, extensions);
-        }
-        let (kind, file_name) = (request.kind, request.file_name.clone());
-        let ask = move |_: &_| {
-            let opened = Instant::now();
-            let path = match kind {
-                Kind::File => dialog.pick_file(),
-                Kind::Folder => dialog.pick_folder(),
-                Kind::Save => dialog.set_file_name(file_name).save_file(),
-            };
-            Ok(path.map(Answer::Chosen).or((opened.elapsed() > LEAST_HUMAN_DELAY).then_some(Answer::Cancelled)))
-        };
-        Self { purpose, request, desktop: Some(Task::spawn(context, ask)), own: None }
+        let desktop = (ALWAYS_HAS_DIALOGS || has_message_bus()).then(|| ask_desktop(context, window, &request));
+        let own = desktop.is_none().then(|| FilePicker::new(context, request.clone()));
+        Self { purpose, request, desktop, has_appeared: ALWAYS_HAS_DIALOGS, own }
     }
 
     pub fn poll(&mut self, ui: &Ui) -> Option<Answer> {
-        let mut request = self.request.clone();
-        match Task::finish(&mut self.desktop) {
-            Some(Ok(Some(Answer::Chosen(path)))) => {
-                let whole = request.with_extension(path.clone());
-                if whole == path || !whole.exists() {
-                    return Some(Answer::Chosen(whole));
+        self.has_appeared |= !ui.input(|input| input.focused);
+        if let Some(outcome) = Task::finish(&mut self.desktop) {
+            let mut request = self.request.clone();
+            match outcome {
+                Ok(Some(path)) => {
+                    let whole = request.with_extension(path.clone());
+                    if whole == path || !whole.exists() {
+                        return Some(Answer::Chosen(whole));
+                    }
+                    // The desktop has not asked about replacing a file of the completed name.
+                    request.file_name = whole.to_string_lossy().into_owned();
                 }
-                // The desktop has not asked about replacing a file of the completed name.
-                request.file_name = whole.to_string_lossy().into_owned();
-                self.own = Some(FilePicker::new(ui.ctx(), request));
+                Ok(None) if self.has_appeared => return Some(Answer::Cancelled),
+                Ok(None) | Err(_) => {}
             }
-            Some(Ok(Some(answer))) => return Some(answer),
-            Some(_) => self.own = Some(FilePicker::new(ui.ctx(), request)),
-            None => {}
+            self.own = Some(FilePicker::new(ui.ctx(), request));
         }
         self.own.as_mut()?.show(ui)
     }
 }
 
-/// Other than on Windows and macOS, dialogs come from a portal on the session's message bus.
-fn desktop_may_have_dialogs() -> bool {
-    let has_bus = || env::var_os("XDG_RUNTIME_DIR").is_some_and(|folder| Path::new(&folder).join("bus").exists());
-    cfg!(any(windows, target_os = "macos")) || env::var_os("DBUS_SESSION_BUS_ADDRESS").is_some() || has_bus()
+fn ask_desktop(context: &Context, window: &Window, request: &Request) -> Task<Option<PathBuf>> {
+    let mut dialog = rfd::FileDialog::new().set_parent(window).set_title(request.title);
+    dialog = dialog.set_directory(std::path::absolute(&request.folder).unwrap_or_default());
+    for (name, extensions) in request.filters {
+        dialog = dialog.add_filter(*name, extensions);
+    }
+    let (kind, file_name) = (request.kind, request.file_name.clone());
+    Task::spawn(context, move |_| {
+        Ok(match kind {
+            Kind::File => dialog.pick_file(),
+            Kind::Folder => dialog.pick_folder(),
+            Kind::Save => dialog.set_file_name(file_name).save_file(),
+        })
+    })
+}
+
+fn has_message_bus() -> bool {
+    let has_usual_socket = |folder| Path::new(&folder).join("bus").exists();
+    env::var_os("DBUS_SESSION_BUS_ADDRESS").is_some() || env::var_os("XDG_RUNTIME_DIR").is_some_and(has_usual_socket)
 }

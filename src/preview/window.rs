@@ -33,7 +33,7 @@ pub fn run(start: Start) -> Result<(), String> {
     let advice = "`madfx apply EFFECT IMAGE -o OUT.png` draws an effect without a window";
     let event_loop = EventLoop::with_user_event()
         .build()
-        .map_err(|_| format!("there is no display to open a window on\n  = help: {advice}"))?;
+        .map_err(|error| format!("there is no display to open a window on: {}\n  = help: {advice}", reason(&error)))?;
     let (context, proxy) = (Context::default(), event_loop.create_proxy());
     context.set_request_repaint_callback(move |request| {
         if let Some(time) = Instant::now().checked_add(request.delay) {
@@ -47,7 +47,13 @@ pub fn run(start: Start) -> Result<(), String> {
         open.app.close();
     }
     let failure = shell.failure.or(outcome.err().map(Into::into));
-    failure.map_or(Ok(()), |error| Err(format!("cannot show the window: {error}\n  = help: {advice}")))
+    failure.map_or(Ok(()), |error| Err(format!("cannot show the window: {}\n  = help: {advice}", reason(&*error))))
+}
+
+/// winit starts the system's errors with a place in its own source.
+fn reason(error: &dyn Error) -> String {
+    let text = error.to_string();
+    text.strip_prefix("os error at ").and_then(|rest| rest.split_once(": ")).map_or(&*text, |(_, reason)| reason).into()
 }
 
 struct Shell {

@@ -174,11 +174,7 @@ impl Desktop {
     /// What another program would paste, if anything.
     pub fn clipboard(&self) -> Option<String> {
         let (connection, clipboard) = (&self.connection, self.atom("CLIPBOARD"));
-        let inbox = connection.generate_id().unwrap();
-        let root = connection.setup().roots[0].root;
-        connection
-            .create_window(0, inbox, root, 0, 0, 1, 1, 0, WindowClass::INPUT_ONLY, 0, &Default::default())
-            .unwrap();
+        let inbox = self.hidden_window();
         connection.convert_selection(inbox, clipboard, self.atom("UTF8_STRING"), clipboard, CURRENT_TIME).unwrap();
         connection.flush().unwrap();
         let property = wait_for("the clipboard's owner", || match connection.poll_for_event().unwrap()? {
@@ -186,6 +182,14 @@ impl Desktop {
             _ => None,
         });
         (property != NONE).then(|| String::from_utf8(self.property(inbox, property)).unwrap())
+    }
+
+    /// A window that stands for another program.
+    pub fn hidden_window(&self) -> u32 {
+        let (window, root) = (self.connection.generate_id().unwrap(), self.connection.setup().roots[0].root);
+        let class = WindowClass::INPUT_ONLY;
+        self.connection.create_window(0, window, root, 0, 0, 1, 1, 0, class, 0, &Default::default()).unwrap();
+        window
     }
 
     pub fn atom(&self, name: &str) -> u32 {

@@ -3,11 +3,19 @@
 #![cfg(all(target_os = "linux", feature = "window"))]
 
 mod desktop;
+mod dropping;
 mod studio;
 
-use desktop::wait_for;
+use std::fs;
+
+use desktop::{Desktop, Rgb, wait_for};
 use madfx::{Animation, Image};
-use studio::{LEFT, RIGHT, Studio, effect, scaled};
+use studio::{LEFT, RIGHT, SCREEN, Studio, effect, scaled};
+
+/// Colours of the window's theme.
+const ERROR: Rgb = [0xff, 0x7b, 0x72];
+const WARNING: Rgb = [0xf0, 0xc0, 0x5a];
+const VALUE_BUTTON: Rgb = [0x2b, 0x2b, 0x31];
 
 const GAIN: [&str; 3] = ["preview", "my fx/Gain.fx", "in.png"];
 
@@ -89,8 +97,7 @@ fn a_dragged_value_outlives_a_broken_save() {
 
     studio.write("my fx/Gain.fx", &effect("float gain;", "return colour;"));
     desktop.see_title("Gain (error) - madfx");
-    const ERROR_FRAME: [u8; 3] = [0xff, 0x7b, 0x72];
-    wait_for("the error's card", || desktop.screenshot().find(ERROR_FRAME).nth(500));
+    wait_for("the error's card", || desktop.screenshot().find(ERROR).nth(500));
     desktop.see([250, 125, 0]);
 
     studio.write("my fx/Gain.fx", &effect("float gain;", "return float4(color.bgr * gain, 1);"));
@@ -135,7 +142,6 @@ fn inspects_a_pixel_and_shows_a_value_across_the_picture() {
     assert!(desktop.part([0, y], [desktop.size[0], 1]).find(scaled(RIGHT, 0.5)).count() > 5);
 
     // The first value is `color`, which is the source.
-    const VALUE_BUTTON: [u8; 3] = [0x2b, 0x2b, 0x31];
     let button = wait_for("a value", || {
         let points: Vec<_> = desktop.part([0, y + 20], [desktop.size[0] - 320, 120]).find(VALUE_BUTTON).collect();
         points.chunk_by(|a, b| a[1] == b[1]).find(|row| row.len() > 150).map(|row| row[40])
@@ -170,7 +176,6 @@ fn the_export_equals_the_copied_commands_output() {
 }
 
 #[test]
-#[ignore = "needs `apply --composite`"]
 fn a_dragged_scene_on_a_sample_equals_its_command() {
     let studio = Studio::new();
     studio.paint("in.png", [160, 160], |_| LEFT);
@@ -195,7 +200,6 @@ fn a_dragged_scene_on_a_sample_equals_its_command() {
 }
 
 #[test]
-#[ignore = "needs `apply --animate`"]
 fn an_animation_plays_and_equals_its_command() {
     let studio = Studio::new();
     let desktop = studio.open(&[&GAIN[..], &["--animate", "gain=0.25:0.75", "--frames", "3", "--fps", "4"]].concat());
@@ -215,11 +219,51 @@ fn a_saved_preset_opens_again() {
     let desktop = studio.open(&GAIN);
     desktop.drag_slider_to_end([250, 125, 0]);
     studio.save(&desktop, "ctrl+s", "bright.json");
-    desktop.answer_dialog("ctrl+o", "my fx/Swap.fx");
-    desktop.see([0, 100, 200]);
     drop(desktop);
 
-    let desktop = studio.open(&["preview", "my fx/Swap.fx", "in.png"]);
-    desktop.answer_dialog("ctrl+o", "bright.json");
+    let desktop = studio.open(&["preview", "--preset", "bright.json", "in.png"]);
     desktop.see([250, 125, 0]);
+    desktop.answer_dialog("ctrl+o", "my fx/Swap.fx");
+    desktop.see([0, 100, 200]);
+    studio.write("bright.json", &fs::read_to_string(studio.path("bright.json")).unwrap().replace("1.25", "0.75"));
+    desktop.answer_dialog("ctrl+o", "bright.json");
+    desktop.see([150, 75, 0]);
+}
+
+#[test]
+fn opens_what_is_dropped_on_it() {
+    let studio = Studio::new();
+    let desktop = studio.open(&["preview", "invert"]);
+    desktop.drop_file(&studio.path("in.png"));
+    desktop.see(LEFT.map(|channel| 255 - channel));
+    desktop.drop_file(&studio.path("my fx/Swap.fx"));
+    desktop.see([0, 100, 200]);
+    desktop.drop_file(&studio.path("my fx"));
+    desktop.see(scaled(LEFT, 0.5));
+}
+
+#[test]
+fn exports_where_the_desktops_dialog_fails() {
+    let studio = Studio::new();
+    let mut command = studio.madfx();
+    let nowhere = studio.path("nothing");
+    command.env("DBUS_SESSION_BUS_ADDRESS", format!("unix:path={}", nowhere.display())).env("PATH", nowhere);
+    let desktop = Desktop::open(command.args(GAIN), SCREEN);
+    desktop.see(scaled(LEFT, 0.5));
+    assert_eq!(Image::decode(&studio.save(&desktop, "ctrl+e", "out.png")).unwrap().pixels()[0], [100, 50, 0, 255]);
+}
+
+#[test]
+fn never_exports_over_its_own_image() {
+    let studio = Studio::new();
+    let original = fs::read(studio.path("in.png")).unwrap();
+    let desktop = studio.open(&GAIN);
+    desktop.see(scaled(LEFT, 0.5));
+    desktop.change([1, 1], [1, 1], || desktop.press("ctrl+e"));
+    desktop.xdotool(&["type", "in.png"]);
+    desktop.press("Return");
+    wait_for("the question about replacing it", || desktop.screenshot().find(WARNING).next());
+    desktop.press("Return");
+    wait_for("the refusal", || desktop.screenshot().find(ERROR).next());
+    assert_eq!(fs::read(studio.path("in.png")).unwrap(), original);
 }

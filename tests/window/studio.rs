@@ -12,6 +12,8 @@ use crate::desktop::{Desktop, Point, Rgb, madfx, wait_for};
 pub const LEFT: Rgb = [200, 100, 0];
 pub const RIGHT: Rgb = [40, 80, 120];
 
+pub const SCREEN: Point = [1100, 700];
+
 /// More than a thumbnail or a swatch has, and less than half of a fitted picture.
 const PICTURE_PIXELS: usize = 4000;
 
@@ -74,7 +76,7 @@ impl Studio {
     }
 
     pub fn open(&self, arguments: &[&str]) -> Desktop {
-        Desktop::open(self.madfx().args(arguments), [1100, 700])
+        Desktop::open(self.madfx().args(arguments), SCREEN)
     }
 
     /// Has the window write a file, through its own dialog, and returns the file's bytes.

@@ -70,7 +70,8 @@ impl Browser {
             0 | 1 => controls::count(total, "effect"),
             pending => format!("{} of {total} read", total.saturating_sub(pending)),
         };
-        let place = catalog.folder().map_or("Built in".into(), text::file_name);
+        let place = catalog.folder().and_then(|folder| std::path::absolute(folder).ok());
+        let place = place.as_deref().map_or("Built in".into(), text::file_name);
         let small = |text: String| Label::new(RichText::new(text).small().weak()).truncate();
         controls::row(ui, |ui| drop(ui.add(small(tally))), |ui| ui.add(small(place)));
         match catalog.failure() {

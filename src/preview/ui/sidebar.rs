@@ -1,7 +1,7 @@
 //! The panel at the right: what the effect is, its parameters, and how it is drawn.
 
 use egui::{ComboBox, Frame, Label, Margin, RichText, ScrollArea, TextStyle, Ui};
-use madfx::{About, Api, Effect, Widget};
+use madfx::{About, Api, Effect, View, Widget};
 
 use super::{Action, controls, parameter, theme};
 use crate::preview::dialog::Purpose;
@@ -24,7 +24,11 @@ pub fn show(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>) {
                 (None, None) => title(ui, "No effect"),
             }
             section(ui, "Drawing", |_| ());
+            let technique = document.recipe.tuning.technique.clone();
             versions(ui, effect.as_ref(), &mut document.recipe.tuning);
+            if document.recipe.tuning.technique != technique {
+                document.look.view = View::Result;
+            }
             drawing(ui, &mut document.recipe, actions);
         });
     });
