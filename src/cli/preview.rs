@@ -1,62 +1,101 @@
 //! `madfx preview`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use madfx::{Effect, Image};
 
 use super::effect_args::{DrawArgs, LoadArgs};
 use crate::failure::Failure;
-use crate::preset::{Color, Preset};
-use crate::preview::{self, Picture, Recipe, Start};
+use crate::preset::Preset;
+use crate::preview::{self, Animation, Picture, Recipe, Start};
+
+const EXAMPLES: &str = "\
+Examples:
+  madfx preview Effects
+  madfx preview pack.zip hero.png
+  madfx preview Glow.fx hero.png --background level.png --composite --set radius=4
+  madfx preview wave --animate time=0:1
+  madfx preview --preset night.json hero.png";
 
 /// Find, tune and debug effects in a window
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Preview {
     /// An effect, or a folder or zip of them [default: the built-in effects]
     #[arg(value_name = "EFFECT|FOLDER|ZIP")]
     effect: Option<PathBuf>,
     /// The image to draw it on [default: a sample]
     image: Option<PathBuf>,
-    #[command(flatten)]
-    load: LoadArgs,
+    /// Take the effect and its values from a preset file; other flags override it
+    #[arg(long, value_name = "FILE")]
+    preset: Option<PathBuf>,
+    /// Start in the scene view, with the result over the background
+    #[arg(long)]
+    composite: bool,
+    /// Play a parameter from FROM to TO
+    #[arg(long, value_name = "NAME=FROM:TO", value_parser = parse_animation)]
+    animate: Option<Animation>,
+    /// How many frames that takes
+    #[arg(long, value_name = "N", requires = "animate", default_value_t = Animation::FRAMES as u32)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
+    frames: u32,
+    /// Frames a second
+    #[arg(long, value_name = "F", requires = "animate", default_value_t = Animation::FPS, value_parser = parse_rate)]
+    fps: f64,
     #[command(flatten)]
     draw: DrawArgs,
+    #[command(flatten)]
+    load: LoadArgs,
+}
+
+fn parse_animation(text: &str) -> Result<Animation, &'static str> {
+    let parts = text.split_once('=').and_then(|(name, ends)| Some((name, ends.split_once(':')?)));
+    parts.map(|(name, (from, to))| Animation::new(name.into(), from.into(), to.into())).ok_or("expected NAME=FROM:TO")
+}
+
+fn parse_rate(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|rate| (0.01..=1000.0).contains(rate)).ok_or("expected a number from 0.01 to 1000")
 }
 
 impl Preview {
-    pub fn run(self) -> Result<(), Failure> {
-        let is_list =
-            |path: &PathBuf| path.is_dir() || path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("zip"));
-        let folder = self.effect.clone().filter(is_list);
-        let options = self.load.options();
-        let preset = Preset {
-            effect: self.effect.filter(|_| folder.is_none()).unwrap_or_default(),
-            api: options.api.map(Into::into),
-            premultiplied: options.premultiplied,
-            entry: options.entry,
-            defines: options.defines.into_iter().collect(),
-            include_folders: options.include_folders,
-            technique: self.draw.technique,
-            values: self.draw.values.into_iter().collect(),
-            smooth: self.draw.smooth,
-            tint: self.draw.tint.map(Color),
-            background: self.draw.background,
-            ..Preset::default()
-        };
-        check(&preset)?;
-        self.image.iter().try_for_each(|image| Image::open(image).map(drop))?;
-        let recipe = Recipe { image: self.image.map(Picture::File), ..preset.into() };
+    pub fn run(mut self) -> Result<(), Failure> {
+        let mut preset = self.preset.as_deref().map(Preset::open).transpose()?.unwrap_or_default();
+        let folder = self.effect.take_if(|path| is_list(path));
+        match self.effect {
+            None => {}
+            Some(effect) if self.preset.is_none() => preset.effect = effect,
+            Some(image) if self.image.is_none() => self.image = Some(image),
+            Some(_) => return Err(Failure::Usage("a preset names its effect, so give only an image".into())),
+        }
+        self.load.amend(&mut preset);
+        self.draw.amend(&mut preset);
+        preset.composite |= self.composite;
+        let animation = self.animate.map(|range| Animation { frames: self.frames as usize, fps: self.fps, ..range });
+
+        for image in self.image.iter().chain(&preset.background) {
+            Image::open(image)?;
+        }
+        if !preset.effect.as_os_str().is_empty() {
+            check(&preset, animation.as_ref())?;
+        }
+        let mut recipe = Recipe::from(preset);
+        (recipe.image, recipe.executor) = (self.image.map(Picture::File), self.draw.executor.into());
+        recipe.tuning.animation = animation;
         preview::run(Start { folder, recipe }).map_err(Failure::Message)
     }
 }
 
+fn is_list(path: &Path) -> bool {
+    path.is_dir() || path.is_file() && path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("zip"))
+}
+
 /// A slip on the command line is reported there. A fault in the effect is for the window to show, while it is mended.
-fn check(preset: &Preset) -> Result<(), Failure> {
-    if preset.effect.as_os_str().is_empty() {
-        return Ok(());
-    }
+fn check(preset: &Preset, animation: Option<&Animation>) -> Result<(), Failure> {
     match Effect::load_with(&preset.effect, &preset.load_options()) {
-        Ok(effect) => preset.settings(&effect).map(drop),
+        Ok(effect) => {
+            preset.settings(&effect)?;
+            animation.map_or(Ok(()), |animation| animation.sweep(&effect).map(drop))
+        }
         Err(error) if error.place().is_none() && !preset.effect.exists() => Err(error.into()),
         Err(_) => Ok(()),
     }

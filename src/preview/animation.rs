@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use egui::Context;
 use madfx::Effect;
 
+use crate::failure::Failure;
 use crate::preset::value_text;
 use crate::sweep::{Sweep, frame_duration};
 
@@ -21,20 +22,25 @@ pub struct Animation {
 }
 
 impl Animation {
-    /// Two seconds, at a rate that a GIF's hundredths of a second can hold.
+    pub const FRAMES: usize = 50;
+    /// A GIF's hundredths of a second can hold this rate.
+    pub const FPS: f64 = 25.0;
+
     pub fn new(name: String, from: String, to: String) -> Self {
-        Self { name, from, to, frames: 50, fps: 25.0 }
+        Self { name, from, to, frames: Self::FRAMES, fps: Self::FPS }
     }
 
-    /// None if `effect` has no such parameter, or these are not values for it.
-    pub fn sweep(&self, effect: &Effect) -> Option<Sweep> {
-        let value = |text| effect.parse_value(&self.name, text).ok();
-        Sweep::new(&value(&self.from)?, &value(&self.to)?)
+    /// # Errors
+    /// If `effect` has no such parameter, or it cannot move between these values.
+    pub fn sweep(&self, effect: &Effect) -> Result<Sweep, Failure> {
+        let Self { name, from, to, .. } = self;
+        Sweep::new(&effect.parse_value(name, from)?, &effect.parse_value(name, to)?)
+            .ok_or_else(|| Failure::Message(format!("cannot animate `{name}` from `{from}` to `{to}`")))
     }
 
     /// The value at `frame`, as `--set` takes it.
     pub fn text_at(&self, effect: &Effect, frame: usize) -> Option<String> {
-        value_text(&self.sweep(effect)?.value_at(frame.min(self.frames - 1), self.frames))
+        value_text(&self.sweep(effect).ok()?.value_at(frame.min(self.frames - 1), self.frames))
     }
 }
 

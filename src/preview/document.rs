@@ -237,7 +237,7 @@ impl Document {
         if let Some(effect) = self.effect() {
             let Tuning { technique, values, animation, .. } = &mut recipe.tuning;
             technique.take_if(|name| !has_technique(effect, name));
-            animation.take_if(|animation| animation.sweep(effect).is_none());
+            animation.take_if(|animation| animation.sweep(effect).is_err());
             values.retain(|name, text| takes_image(effect, name) || effect.parse_value(name, text).is_ok());
         }
         recipe

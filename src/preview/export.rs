@@ -78,7 +78,7 @@ fn write(
 ) -> Result<(), Failure> {
     let unknown = || Failure::cannot("write", path, "its name must end in .png, .gif, .webp, .jpg, .bmp or .tga");
     let format = Format::of_path(path).ok_or_else(unknown)?;
-    let bytes = match animation.and_then(|animation| Some((animation, animation.sweep(&job.effect)?))) {
+    let bytes = match animation.zip(animation.map(|animation| animation.sweep(&job.effect)).transpose()?) {
         None => picture::encode(&job.picture(cancel)?, format)?,
         Some((animation, sweep)) => picture::encode_animation(format, None, animation.frames, |index| {
             let mut job = job.clone();

@@ -25,6 +25,7 @@ mod window;
 
 use std::path::PathBuf;
 
+pub use animation::Animation;
 pub use recipe::{Picture, Recipe};
 pub use window::run;
 

@@ -51,6 +51,7 @@ fn a_mistyped_command_line_is_an_error_and_not_a_window() {
         (&["my fx/Gian.fx"][..], "no effect"),
         (&["my fx/Gain.fx", "missing.png"], "missing.png"),
         (&["my fx/Gain.fx", "--set", "gian=1"], "did you mean `gain`"),
+        (&["my fx/Gain.fx", "--animate", "gain=0:lots"], "`lots` is not a value"),
     ] {
         let output = studio.madfx().arg("preview").args(arguments).output().unwrap();
         let message = String::from_utf8(output.stderr).unwrap();
@@ -226,7 +227,8 @@ fn a_saved_preset_opens_again() {
     desktop.answer_dialog("ctrl+o", "my fx/Swap.fx");
     desktop.see([0, 100, 200]);
     studio.write("bright.json", &fs::read_to_string(studio.path("bright.json")).unwrap().replace("1.25", "0.75"));
-    desktop.answer_dialog("ctrl+o", "bright.json");
+    // A dialog starts where the last one ended.
+    desktop.answer_dialog("ctrl+o", "../bright.json");
     desktop.see([150, 75, 0]);
 }
 
