@@ -2,7 +2,7 @@
 //!
 //! Each is written once over [`Machine`], so it can be computed on the spot or emitted as IR with the same bits.
 
-use std::f32::consts::{FRAC_1_PI, LOG2_E, PI, SQRT_2};
+use std::f32::consts::{FRAC_2_PI, LOG2_E, SQRT_2};
 
 use super::Binary::*;
 use super::{Binary, Op, Ternary, Unary, Value};
@@ -109,45 +109,55 @@ impl Machine for super::Builder {
 
 /// Adding 1.5 × 2²³ rounds a float of either sign to an integer, and leaves that integer in the low bits.
 const ROUNDER: f32 = 12_582_912.0;
-/// What π exceeds its nearest float by.
-const PI_REST: f32 = -8.742_278e-8;
+/// A quarter turn, in three parts of which the first two have few enough digits to be multiplied exactly.
+const QUARTER_TURN: [f32; 3] = [1.570_312_5, 4.837_513e-4, 7.549_79e-8];
 /// Sine and cosine never exceed this, whatever the angle.
 pub(super) const SINE_BOUND: f32 = 1.000_001;
 
 #[inline(always)]
 pub(crate) fn sin<M: Machine>(m: &mut M, angle: M::Word) -> M::Word {
-    let rounder = m.float(ROUNDER);
-    let shifted = m.scale_add(angle, FRAC_1_PI, rounder);
-    let half_turns = m.binary(Sub, shifted, rounder);
-    sine_near(m, angle, half_turns, shifted)
+    sine_ahead(m, angle, 0)
 }
 
 #[inline(always)]
 pub(crate) fn cos<M: Machine>(m: &mut M, angle: M::Word) -> M::Word {
-    // cos(x) = ±sin(x - (n - ½)π), where n is the whole number nearest to x / π + ½.
-    let half = m.float(0.5);
-    let position = m.scale_add(angle, FRAC_1_PI, half);
-    let shifted = m.with_float(Add, position, ROUNDER);
-    let nearest = m.with_float(Sub, shifted, ROUNDER);
-    let half_turns = m.binary(Sub, nearest, half);
-    sine_near(m, angle, half_turns, shifted)
+    sine_ahead(m, angle, 1)
 }
 
-/// The sine of `angle - half_turns * π`, negated if the lowest bit of `parity` is set.
+/// The sine of `angle` plus some quarter turns.
+///
+/// Effects make noise from `frac(sin(x) * 43758.5453)`, which shows the very last bit. One series over half a turn
+/// would be cheaper, but is too often a last place off.
 #[inline(always)]
-fn sine_near<M: Machine>(m: &mut M, angle: M::Word, half_turns: M::Word, parity: M::Word) -> M::Word {
-    let rest = m.scale_add(half_turns, -PI, angle);
-    let rest = m.scale_add(half_turns, -PI_REST, rest);
-    // Past 2²² half turns the reduction fails, and the series must stay bounded. NaN passes through.
-    let [low, high] = [m.float(-1.7), m.float(1.7)];
+fn sine_ahead<M: Machine>(m: &mut M, angle: M::Word, quarter_turns: u32) -> M::Word {
+    let shifted = m.with_float(Mul, angle, FRAC_2_PI);
+    let shifted = m.with_float(Add, shifted, ROUNDER);
+    let whole = m.with_float(Sub, shifted, ROUNDER);
+    let mut rest = angle;
+    for part in QUARTER_TURN {
+        rest = m.scale_add(whole, -part, rest);
+    }
+    // Past 2²² quarter turns the reduction fails, and the series must stay bounded. NaN passes through.
+    let [low, high] = [m.float(-1.0), m.float(1.0)];
     let rest = m.binary(Greater, low, rest);
     let rest = m.binary(Lesser, high, rest);
-    let sign = m.with_word(ShiftLeft, parity, 31);
-    let rest = m.binary(Xor, rest, sign);
     let square = m.binary(Mul, rest, rest);
-    let cube = m.binary(Mul, rest, square);
-    let series = m.polynomial(square, [2.605_59e-6, -1.980_952_1e-4, 8.333_066e-3, -0.166_666_6]);
-    m.ternary(Ternary::Mad, [series, cube, rest])
+
+    let series = m.polynomial(square, [-1.951_529_6e-4, 8.332_161e-3, -0.166_666_55]);
+    let series = m.binary(Mul, series, square);
+    let sine = m.ternary(Ternary::Mad, [series, rest, rest]);
+    let series = m.polynomial(square, [2.443_315_7e-5, -1.388_731_6e-3, 4.166_664_6e-2]);
+    let series = m.binary(Mul, series, square);
+    let series = m.binary(Mul, series, square);
+    let series = m.scale_add(square, -0.5, series);
+    let cosine = m.with_float(Add, series, 1.0);
+
+    let quadrant = if quarter_turns == 0 { shifted } else { m.with_word(IntAdd, shifted, quarter_turns) };
+    let is_odd = m.with_word(ShiftLeft, quadrant, 31);
+    let magnitude = m.ternary(Ternary::Select, [is_odd, cosine, sine]);
+    let sign = m.with_word(ShiftLeft, quadrant, 30);
+    let sign = m.with_word(And, sign, 1 << 31);
+    m.binary(Xor, magnitude, sign)
 }
 
 /// Exact for whole powers. Results too small for a normal float are 0, as on graphics cards.
