@@ -11,7 +11,7 @@ use super::interpreter::{Interpreter, LANES, Machine};
 use super::jit::Jit;
 use super::scalar::Evaluator;
 use super::{Endless, Texels};
-use crate::ir::{Axis, Program};
+use crate::ir::{Axis, Program, Step};
 use crate::opt::{Separable, Tabulated, Unrolling};
 
 /// Machine code takes about as long to make as interpreting this many pixels does.
@@ -94,7 +94,7 @@ impl Kernel {
     }
 
     fn from_code(code: Tabulated, size: [usize; 2], executor: Executor, level: Level) -> Self {
-        let has_loops = code.program.body.iter().any(|step| matches!(step, crate::ir::Step::Loop(_)));
+        let has_loops = code.program.body.iter().any(|step| matches!(step, Step::Loop(_)));
         let cost = code.program.computed().map(|(_, op)| op.cost()).sum::<usize>() * if has_loops { 16 } else { 1 };
         Self {
             executor,

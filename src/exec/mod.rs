@@ -54,7 +54,8 @@ impl Fuel {
 
 /// What one round of a loop costs, without the loops inside it.
 fn round_cost(program: &Program, inner: &Loop) -> usize {
-    const OVERHEAD: usize = 4;
+    // Enough that a loop with no body ends within a million rounds.
+    const OVERHEAD: usize = 30;
     let cost = |step: &Step| if let Step::Compute(value) = step { program.op(*value).cost() } else { OVERHEAD };
     OVERHEAD + inner.carries.len() + inner.body.iter().map(cost).sum::<usize>()
 }

@@ -1,1 +1,244 @@
+//! Builds random programs, and requires the same bytes from every executor, optimised or not.
 
+use std::sync::atomic::AtomicBool;
+
+use fearless_simd::Level;
+use proptest::prelude::*;
+use proptest::test_runner::{RngAlgorithm, RngSeed, TestRng};
+
+use super::{Executor, Kernel, Texels};
+use crate::ir::Binary::*;
+use crate::ir::{Arithmetic, Axis, Builder, Facts, Input, Op, Output, Program, Ternary, Unary, Value};
+use crate::opt::{Unrolling, expand_derivatives, prune, rewrite};
+use crate::source::Span;
+
+const IMAGE_SIZE: [u32; 2] = [41, 5];
+const FLOATS: [f32; 16] = [
+    0.0,
+    -0.0,
+    1.0,
+    -1.0,
+    0.5,
+    2.0,
+    3.0,
+    255.0,
+    -0.37,
+    0.013,
+    17.25,
+    1e-30,
+    -3e38,
+    f32::INFINITY,
+    f32::NEG_INFINITY,
+    f32::NAN,
+];
+
+/// Values by kind. No operation looks at a float's bits, since the payload of a NaN may differ.
+#[derive(Clone)]
+struct Pools {
+    floats: Vec<Value>,
+    conditions: Vec<Value>,
+    integers: Vec<Value>,
+}
+
+struct Generator {
+    random: TestRng,
+    ir: Builder,
+    pools: Pools,
+    takes_derivatives: bool,
+}
+
+impl Generator {
+    fn below(&mut self, bound: usize) -> usize {
+        self.random.next_u32() as usize % bound
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.below(choices.len())]
+    }
+
+    /// Favours late values, which makes long chains.
+    fn recent(&mut self, pool: fn(&Pools) -> &Vec<Value>) -> Value {
+        let length = pool(&self.pools).len();
+        let reach = self.pick(&[2, 6, length]).min(length);
+        let back = self.below(reach);
+        pool(&self.pools)[length - 1 - back]
+    }
+
+    fn float(&mut self) -> Value {
+        if self.below(4) > 0 {
+            return self.recent(|pools| &pools.floats);
+        }
+        let choices = self.pick(&[FLOATS.len(), 11, 11]);
+        let number = self.pick(&FLOATS[..choices]);
+        self.ir.float(number)
+    }
+
+    fn condition(&mut self) -> Value {
+        self.recent(|pools| &pools.conditions)
+    }
+
+    fn integer(&mut self) -> Value {
+        let word = self.pick(&[0, 1, 2, 7, 31, 32, 255, 1 << 31, u32::MAX]);
+        if self.below(3) > 0 { self.recent(|pools| &pools.integers) } else { self.ir.word(word) }
+    }
+
+    fn float_op(&mut self) -> Op {
+        use Unary::*;
+        let (a, b, byte) = (self.float(), self.float(), self.below(4) as u8);
+        match self.below(16) {
+            0..=2 => Op::Unary(self.pick(&[Neg, Abs, Floor, Ceil, Trunc, RoundEven, Sqrt, Sin, Cos, Exp2, Log2]), a),
+            3 if self.ir.is_legacy() => Op::Unary(LegacyRcp, a),
+            4 | 5 if self.ir.is_legacy() => Op::Binary(LegacyMul, [a, b]),
+            3 | 4 => Op::Binary(Div, [a, b]),
+            6 => Op::Ternary(Ternary::Mad, [a, b, self.float()]),
+            7..=9 => Op::Ternary(Ternary::Select, [self.condition(), a, b]),
+            10 => Op::Unary(self.pick(&[Byte(byte), Channel(byte), IntToFloat]), self.integer()),
+            11 if self.takes_derivatives => Op::Derivative(self.pick(&[Axis::X, Axis::Y]), a),
+            _ => Op::Binary(self.pick(&[Add, Add, Sub, Sub, Mul, Mul, Min, Max, Lesser, Greater]), [a, b]),
+        }
+    }
+
+    fn condition_op(&mut self) -> Op {
+        match self.below(6) {
+            0 => Op::Binary(self.pick(&[And, Or, Xor]), [self.condition(), self.condition()]),
+            1 => Op::Binary(self.pick(&[IntLess, IntEqual]), [self.integer(), self.integer()]),
+            2 => Op::Binary(Xor, [self.condition(), Value::TRUE]),
+            _ => Op::Binary(self.pick(&[Less, LessEqual, Equal, NotEqual]), [self.float(), self.float()]),
+        }
+    }
+
+    /// A texel at this pixel's place moved, scaled or mirrored, which may well be outside the image.
+    fn nearby_fetch(&mut self) -> Op {
+        let [column, row] = [Axis::X, Axis::Y].map(|axis| {
+            let (scale, shift) = (self.pick(&[1.0, 1.0, -1.0, 0.5, 2.0]), self.pick(&[0.0, -3.0, 2.0, 30.0]));
+            let pixel = self.ir.input(Input::Pixel(axis));
+            let moved = self.ir.scale_bias(pixel, scale, shift);
+            let last = (IMAGE_SIZE[axis as usize] - 1) as f32;
+            let position = if self.below(4) > 0 { self.ir.clamp(moved, 0.0, last) } else { moved };
+            self.ir.unary(Unary::FloatToInt, position)
+        });
+        Op::Fetch(self.below(2) as u16, [column, self.ir.with_word(IntMul, row, IMAGE_SIZE[0])])
+    }
+
+    fn integer_op(&mut self) -> Op {
+        let operands = [self.integer(), self.integer()];
+        match self.below(24) {
+            0..=5 => self.nearby_fetch(),
+            6..=8 => Op::Fetch(self.below(2) as u16, operands),
+            9..=11 => Op::Unary(Unary::FloatToInt, self.float()),
+            12 => Op::Lookup(self.ir.table([3, 1, 4, 1, 5, 9, 2, 6, 5].into()), operands[0]),
+            13 => Op::Pack([self.float(), self.float(), self.float(), self.float()]),
+            14 => Op::Binary(UintDiv, operands),
+            _ => Op::Binary(
+                self.pick(&[And, Or, Xor, IntAdd, IntSub, IntMul, ShiftLeft, ShiftRight, ShiftRightSigned]),
+                operands,
+            ),
+        }
+    }
+
+    fn steps(&mut self, count: usize, depth: usize) {
+        for _ in 0..count {
+            let (op, pool): (_, fn(&mut Pools) -> &mut Vec<Value>) = match self.below(30) {
+                0 if depth < 2 => {
+                    self.repeat(depth);
+                    continue;
+                }
+                0..=4 => (self.condition_op(), |pools| &mut pools.conditions),
+                5..=9 => (self.integer_op(), |pools| &mut pools.integers),
+                _ => (self.float_op(), |pools| &mut pools.floats),
+            };
+            let value = self.ir.push(op);
+            pool(&mut self.pools).push(value);
+        }
+    }
+
+    fn repeat(&mut self, depth: usize) {
+        let (enter, inits, outer) = (self.condition(), [self.float(), self.float()], self.pools.clone());
+        self.ir.begin_loop();
+        let [counter, first, second] = [(); 3].map(|()| self.ir.carried());
+        self.pools.floats.extend([counter, first, second]);
+        let length = self.below(12);
+        self.steps(length, depth + 1);
+        let (rounds, next) = (self.pick(&[1.0, 2.0, 4.0]), self.ir.add(counter, Value::ONE));
+        let (has_more, goes_on) = (self.ir.with_float(Less, next, rounds), self.condition());
+        let again = self.ir.and(has_more, goes_on);
+        let carries = [[Value::ZERO, counter, next], [inits[0], first, self.float()], [inits[1], second, self.float()]];
+        let results = self.ir.end_loop(enter, &carries, again, Span::default());
+        self.pools = outer;
+        self.pools.floats.extend(results);
+    }
+}
+
+fn random_program(seed: [u8; 32], size: [usize; 2]) -> Program {
+    let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &seed);
+    let mut ir = Builder::literal(if random.next_u32() % 2 == 0 { Arithmetic::Legacy } else { Arithmetic::Ieee });
+    let mut floats = Vec::new();
+    for axis in [Axis::X, Axis::Y] {
+        let pixel = ir.input_with(Input::Pixel(axis), Facts::between(0.0, size[axis as usize] as f32));
+        floats.extend([pixel, ir.scale_bias(pixel, 1.5 / size[axis as usize] as f32, -0.25)]);
+    }
+    let conditions = vec![Value::TRUE, ir.less(floats[1], floats[3]), ir.with_float(Less, floats[2], 1.0), Value::TRUE];
+    let pools = Pools { integers: vec![ir.unary(Unary::FloatToInt, floats[0])], floats, conditions };
+    let mut generator = Generator { takes_derivatives: random.next_u32() % 8 == 0, random, ir, pools };
+    let length = generator.below(120);
+    generator.steps(length, 0);
+
+    // The fraction of a multiple shows a float's last bits.
+    let mut word = generator.integer();
+    for _ in 0..1 + generator.below(4) {
+        let (coarse, fine) = (generator.float(), generator.float());
+        let magnified = generator.ir.with_float(Mul, fine, 65_536.0);
+        let channels = [coarse, generator.ir.frac(fine), generator.ir.frac(magnified), generator.float()];
+        let packed = generator.ir.push(Op::Pack(channels));
+        word = generator.ir.binary(IntAdd, word, packed);
+    }
+    prune(generator.ir.finish(vec![(Output::Numbered(0), word)]))
+}
+
+fn simd_levels() -> Vec<Level> {
+    let best = Level::new();
+    #[cfg(target_arch = "x86_64")]
+    let lesser =
+        [best.as_sse2().map(Level::Sse2), best.as_sse4_2().map(Level::Sse4_2), best.as_avx2().map(Level::Avx2)];
+    #[cfg(not(target_arch = "x86_64"))]
+    let lesser = [Some(Level::baseline())];
+    lesser.into_iter().flatten().chain([best]).collect()
+}
+
+fn draw(kernel: &Kernel, images: &[Texels<'_>], size: [usize; 2]) -> Vec<[u8; 4]> {
+    let mut picture = vec![[0; 4]; size[0] * size[1]];
+    kernel.draw(images, &mut picture, &AtomicBool::new(false)).unwrap();
+    picture
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2004), failure_persistence: None, max_shrink_iters: 0, ..ProptestConfig::default() })]
+
+    #[test]
+    fn every_executor_gives_the_same_bytes(seed: [u8; 32], width in 1..140usize, height in 1..4usize) {
+        let size = [width, height];
+        let texels = |salt: u32| (0..IMAGE_SIZE[0] * IMAGE_SIZE[1]).map(move |index| (index + salt).wrapping_mul(0x9e37_79b9).to_le_bytes());
+        let (source, fixed): (Vec<_>, Vec<_>) = (texels(0).collect(), texels(999).collect());
+        let images = [&source[..], &fixed[..]];
+
+        let given = random_program(seed, size);
+        let plain = prune(expand_derivatives(&given, Builder::literal(given.arithmetic)));
+        let expected = draw(&Kernel::as_given(plain.clone(), size, Executor::Scalar, Level::new()), &images, size);
+        for level in simd_levels() {
+            let kernel = Kernel::as_given(plain.clone(), size, Executor::Interpreter, level);
+            prop_assert!(draw(&kernel, &images, size) == expected, "the interpreter at {:?} differs on\n{}", level, plain);
+        }
+        let kernel = Kernel::as_given(plain.clone(), size, Executor::MachineCode, Level::new());
+        prop_assert!(draw(&kernel, &images, size) == expected, "machine code differs on\n{}", plain);
+
+        for unrolling in [Unrolling::NONE, Unrolling(10_000)] {
+            let mut ir = Builder::new(plain.arithmetic);
+            let outputs = rewrite(&plain, &mut ir, unrolling, Value::TRUE, |_, _, _| None);
+            let optimised = prune(ir.finish(outputs));
+            for executor in [Executor::Scalar, Executor::Interpreter, Executor::MachineCode] {
+                let kernel = Kernel::new(optimised.clone(), size, &[&[], &fixed], executor).unwrap();
+                prop_assert!(draw(&kernel, &images, size) == expected, "{:?} differs on\n{}\nwhich was\n{}", executor, optimised, plain);
+            }
+        }
+    }
+}

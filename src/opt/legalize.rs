@@ -1,13 +1,13 @@
 //! Spells out the operations that processors have no instruction for.
 
 use super::{Unrolling, prune, rewrite};
-use crate::ir::{Binary, Builder, Op, Program, Ternary, Unary, Value, math};
+use crate::ir::{Arithmetic, Binary, Builder, Op, Program, Unary, Value, math};
 
 /// The result has no legacy operation, no `Min` or `Max`, and no transcendental function.
 pub(crate) fn legalize(program: &Program) -> Program {
-    let mut builder = Builder::literal(program.arithmetic);
+    // The expansions depend on the sign of zero.
+    let mut builder = Builder::new(Arithmetic::Ieee);
     let outputs = rewrite(program, &mut builder, Unrolling::NONE, Value::TRUE, |ir, value, op| {
-        // The expansions hide what is known of their results, so ask the original program.
         let original = program.op(value);
         let facts = |index: usize| program.facts[original.operands()[index].index()];
         let mut factor = |index: usize| {
@@ -18,17 +18,13 @@ pub(crate) fn legalize(program: &Program) -> Program {
             let is_kept = ir.not_equal(other, Value::ZERO);
             ir.and(own, is_kept)
         };
-        Some(match op {
+        let expanded = match op {
             Op::Binary(Binary::LegacyMul, _) => {
                 let (a, b) = (factor(0), factor(1));
                 ir.binary(Binary::Mul, a, b)
             }
-            Op::Ternary(Ternary::LegacyMad, [.., c]) => {
-                let (a, b) = (factor(0), factor(1));
-                ir.ternary(Ternary::Mad, [a, b, c])
-            }
             Op::Unary(Unary::LegacyRcp, a) => {
-                let divisor = if facts(0).may_be_zero() { ir.add(a, Value::ZERO) } else { a };
+                let divisor = if facts(0).may_be_minus_zero() { ir.add(a, Value::ZERO) } else { a };
                 ir.binary(Binary::Div, Value::ONE, divisor)
             }
             Op::Binary(op @ (Binary::Min | Binary::Max), [a, b]) => {
@@ -41,7 +37,10 @@ pub(crate) fn legalize(program: &Program) -> Program {
             Op::Unary(Unary::Exp2, a) => math::exp2(ir, a),
             Op::Unary(Unary::Log2, a) => math::log2(ir, a),
             _ => return None,
-        })
+        };
+        // Work on bits hides what is known of the result.
+        ir.assume(expanded, program.facts[value.index()]);
+        Some(expanded)
     });
     prune(builder.finish(outputs))
 }

@@ -2,7 +2,7 @@
 //!
 //! This is how a shader is specialised: once its inputs are replaced by constants, the builder folds the rest.
 
-use crate::ir::{Binary, Builder, Loop, Op, Output, Program, Step, Ternary, Value};
+use crate::ir::{Binary, Builder, Carry, Loop, Op, Output, Program, Step, Ternary, Value};
 
 /// How much unrolling is worth, in operations of the unrolled code.
 #[derive(Clone, Copy, Debug)]
@@ -97,7 +97,7 @@ impl<F: FnMut(&mut Builder, Value, Op) -> Option<Value>> Rewriter<'_, F> {
         let carries: Vec<_> =
             changing().map(|carry| [carry.init, carry.inside, carry.next].map(|old| self.get(old))).collect();
         let mut results = self.builder.end_loop(enter, &carries, self.get(inner.again), inner.span).into_iter();
-        let result = |carry: &crate::ir::Carry| if carry.next == carry.inside { None } else { results.next() };
+        let result = |carry: &Carry| if carry.next == carry.inside { None } else { results.next() };
         inner
             .carries
             .iter()

@@ -49,7 +49,6 @@ pub(super) fn binary(op: Binary, out: &mut Lanes, a: &Lanes, b: &Lanes) {
 pub(super) fn ternary(op: Ternary, out: &mut Lanes, a: &Lanes, b: &Lanes, c: &Lanes) {
     match op {
         Ternary::Mad => each_lane!(out, a, b, c => Ternary::Mad.eval(a, b, c)),
-        Ternary::LegacyMad => each_lane!(out, a, b, c => Ternary::LegacyMad.eval(a, b, c)),
         Ternary::Select => each_lane!(out, a, b, c => Ternary::Select.eval(a, b, c)),
     }
 }

@@ -2,7 +2,7 @@
 
 use iced_x86::{Code, Encoder, Instruction, OpKind, Register};
 
-use crate::ir::Value;
+use super::registers::Key;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Operand {
@@ -28,7 +28,7 @@ pub(super) struct Label(usize);
 enum Item {
     Instruction(Code, [Option<Operand>; 4]),
     /// Stores a value just computed. It is left out if the value stays in its register until its last use.
-    Spill(Value, Operand, Register),
+    Spill(Key, Operand, Register),
     Jump(Code, Label),
     Label(Label),
 }
@@ -61,7 +61,7 @@ impl Assembler {
         self.push(Item::Instruction(code, std::array::from_fn(|index| operands.get(index).copied())));
     }
 
-    pub fn spill(&mut self, value: Value, slot: Operand, register: Register) {
+    pub fn spill(&mut self, value: Key, slot: Operand, register: Register) {
         self.push(Item::Spill(value, slot, register));
     }
 
@@ -83,7 +83,7 @@ impl Assembler {
         self.is_cold = is_cold;
     }
 
-    pub fn encode(self, is_spilled: impl Fn(Value) -> bool) -> Option<Vec<u8>> {
+    pub fn encode(self, is_spilled: impl Fn(Key) -> bool) -> Option<Vec<u8>> {
         let mut encoder = Encoder::try_with_capacity(64, self.items.len() * 6).ok()?;
         let (mut length, mut places, mut jumps) = (0, vec![0; self.labels], Vec::new());
         for item in self.items.iter().chain(&self.cold_items) {

@@ -14,6 +14,7 @@ pub(super) struct Vector(pub [u32; WIDTH]);
 /// Collects data as the code asks for it. Each method returns an offset in bytes.
 #[derive(Default)]
 pub(super) struct DataBuilder {
+    group: usize,
     constants: Vec<Vector>,
     known_constants: FxHashMap<Vector, usize>,
     columns: Vec<Vec<Vector>>,
@@ -22,8 +23,10 @@ pub(super) struct DataBuilder {
 
 #[derive(Debug)]
 pub(super) struct Data {
+    /// Blocks in a group.
+    pub group: usize,
     constants: Vec<Vector>,
-    /// Every table's vector for the first block, then for the second, and so on.
+    /// Every table's vectors for the first group, then for the second, and so on.
     columns: Vec<Vector>,
     column_tables: usize,
     /// Every table's word for the first row, then for the second, and so on.
@@ -39,6 +42,10 @@ pub(super) fn blocks_of(words: &[u32]) -> Vec<Vector> {
 }
 
 impl DataBuilder {
+    pub fn new(group: usize) -> Self {
+        Self { group, ..Self::default() }
+    }
+
     pub fn constant(&mut self, vector: Vector) -> usize {
         let index = *self.known_constants.entry(vector).or_insert_with(|| {
             self.constants.push(vector);
@@ -50,7 +57,7 @@ impl DataBuilder {
     /// Adds a table with a vector for each block.
     pub fn column(&mut self, blocks: Vec<Vector>) -> usize {
         self.columns.push(blocks);
-        self.block_stride() - size_of::<Vector>()
+        self.group_stride() - self.group * size_of::<Vector>()
     }
 
     /// Adds a table with a word for each row.
@@ -59,16 +66,23 @@ impl DataBuilder {
         (self.rows.len() - 1) * size_of::<u32>()
     }
 
-    /// The bytes from one block's vectors to the next block's.
-    pub fn block_stride(&self) -> usize {
-        self.columns.len() * size_of::<Vector>()
+    /// The bytes from one group's vectors to the next group's.
+    pub fn group_stride(&self) -> usize {
+        self.columns.len() * self.group * size_of::<Vector>()
     }
 
     pub fn finish(self, [width, height]: [usize; 2]) -> Data {
+        let (group, blocks) = (self.group, width.div_ceil(WIDTH));
+        let mut columns = Vec::with_capacity(blocks.next_multiple_of(group) * self.columns.len());
+        for first in (0..blocks).step_by(group) {
+            for table in &self.columns {
+                // The last group is filled up with the last block.
+                columns.extend((first..first + group).map(|block| table[block.min(blocks - 1)]));
+            }
+        }
         Data {
-            columns: (0..width.div_ceil(WIDTH))
-                .flat_map(|block| self.columns.iter().map(move |table| table[block]))
-                .collect(),
+            group,
+            columns,
             column_tables: self.columns.len(),
             rows: (0..height).flat_map(|row| self.rows.iter().map(move |table| table[row])).collect(),
             row_tables: self.rows.len(),

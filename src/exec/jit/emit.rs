@@ -6,18 +6,20 @@ use iced_x86::Code::*;
 use iced_x86::Register::{self, EAX, R8, R9, R10D, RCX, RDI, RDX, RSI};
 use rustc_hash::FxHashMap;
 
-use super::WIDTH;
 use super::assembler::{Assembler, Label, Operand, asm};
 use super::data::{Data, DataBuilder, Vector, blocks_of};
 use super::fetch::ColumnReads;
 use super::registers::{Contents, Registers, TEMPORARIES};
+use super::{MAX_GROUP, WIDTH};
 use crate::exec::round_cost;
 use crate::exec::tape::{self, Entry, Slots};
 use crate::ir::{Axis, Input, Loop, Op, Program, Value};
 use crate::limits;
 
 /// A mispredicted guard costs about this many operations.
-const LEAST_SAVING: usize = 24;
+const LEAST_SAVING: usize = 16;
+/// Room for a mask at each depth of loop.
+const MASKS: usize = limits::LOOP_NESTING.most + 1;
 
 pub(super) struct Emitted {
     pub bytes: Vec<u8>,
@@ -25,16 +27,17 @@ pub(super) struct Emitted {
     pub scratch_vectors: usize,
 }
 
-enum Open {
-    Guard { end: Label, contents: Contents, position: usize },
-    Loop { start: Label, end: Label },
+struct OpenGuard {
+    end: Label,
+    contents: Contents,
+    position: usize,
 }
 
 pub(super) struct Emitter<'a> {
     pub program: &'a Program,
     pub code: Assembler,
     pub data: DataBuilder,
-    pub registers: Registers,
+    pub registers: Registers<'a>,
     /// The length of each image, and then of each of the program's tables.
     pub lengths: &'a [usize],
     pub first_table: usize,
@@ -46,8 +49,10 @@ pub(super) struct Emitter<'a> {
     slots: Slots,
     /// The position in the tape at which each value is computed.
     computed_at: Vec<usize>,
-    open: Vec<Open>,
-    loop_depth: usize,
+    group: usize,
+    guards: Vec<OpenGuard>,
+    /// The start and end of each open loop.
+    loops: Vec<[Label; 2]>,
     give_up: Label,
 }
 
@@ -59,73 +64,69 @@ pub(super) fn emit(
     first_table: usize,
 ) -> Option<Emitted> {
     let tape = tape::record(program, LEAST_SAVING);
-    let is_computed = |value| !program.op(value).operands().is_empty();
+    let slots = Slots::assign(program, &tape, |value| !program.op(value).operands().is_empty());
+    let group = group_size(&tape, &slots);
     let mut code = Assembler::default();
     let mut emitter = Emitter {
         program,
         give_up: code.label(),
         code,
-        data: DataBuilder::default(),
-        registers: Registers::new(program, &tape),
+        data: DataBuilder::new(group),
+        registers: Registers::new(program, &tape, group),
         lengths,
         first_table,
         column_reads: FxHashMap::default(),
         tables,
         size,
         table_offsets: FxHashMap::default(),
-        slots: Slots::assign(program, &tape, is_computed),
+        slots,
         computed_at: vec![0; program.ops.len()],
-        open: Vec::new(),
-        loop_depth: 0,
+        group,
+        guards: Vec::new(),
+        loops: Vec::new(),
     };
     emitter.function(&tape)?;
-    let scratch_vectors = emitter.first_slot() + emitter.slots.count;
+    let scratch_vectors = emitter.scratch_index(MASKS + emitter.slots.count, 0);
     let Emitter { code, registers, data, .. } = emitter;
     Some(Emitted { bytes: code.encode(|value| registers.is_spilled(value))?, data: data.finish(size), scratch_vectors })
 }
 
-fn scratch(vector: usize) -> Operand {
-    Operand::Memory(RDI, vector * size_of::<Vector>())
+/// How many blocks to work on at once.
+///
+/// One block's operations mostly wait for one another, and the processor cannot look far enough ahead to find the
+/// next block's. Interleaving gives it other work, at the price of registers and of longer code.
+fn group_size(tape: &[Entry<'_>], slots: &Slots) -> usize {
+    /// Longer code than this no longer fits the processor's cache of decoded instructions.
+    const MOST_ENTRIES: usize = 1500;
+    const FEW_SLOTS: usize = 10;
+    (MOST_ENTRIES / tape.len().max(1)).clamp(1, if slots.count <= FEW_SLOTS { MAX_GROUP } else { MAX_GROUP - 1 })
 }
 
 impl Emitter<'_> {
     fn function(&mut self, tape: &[Entry<'_>]) -> Option<()> {
-        let (next_block, done) = (self.code.label(), self.code.label());
-        self.code.place(next_block);
+        let (next_group, done) = (self.code.label(), self.code.label());
+        self.code.place(next_group);
         if tape.iter().any(|entry| matches!(entry, Entry::Loop(_))) {
             asm!(self.code, Mov_r32_imm32, R10D, Operand::Dword(limits::LOOP_ITERATIONS.most as u32));
         }
-        for (position, entry) in tape.iter().enumerate() {
-            entry.uses(self.program, |value| self.registers.note_use(value));
-            match *entry {
-                Entry::Compute(value) if self.program.op(value).operands().is_empty() => {}
-                Entry::Compute(value) => {
-                    self.computed_at[value.index()] = position;
-                    let register = self.operation(value)?;
-                    self.code.spill(value, self.slot(value), register);
-                }
-                Entry::Guard { condition, holds } => self.begin_guard(condition, holds, position),
-                Entry::Loop(inner) => self.begin_loop(inner),
-                Entry::EndGuard | Entry::EndLoop(_) => match (self.open.pop()?, entry) {
-                    (Open::Loop { start, end }, Entry::EndLoop(inner)) => self.end_loop(inner, start, end),
-                    (Open::Guard { end, contents, position }, _) => {
-                        self.code.place(end);
-                        // What was computed in the guard is not looked at if it was skipped.
-                        self.registers.retain(|index, value| {
-                            contents[index] == Some(value) || self.computed_at[value.index()] > position
-                        });
-                    }
-                    _ => return None,
-                },
+        for (position, &entry) in tape.iter().enumerate() {
+            for block in 0..self.group {
+                self.registers.block = block;
+                entry.uses(self.program, |value| self.registers.note_use(value));
+                self.for_block(entry, position)?;
+                self.registers.unpin();
             }
-            self.registers.unpin();
+            self.for_group(entry, position)?;
         }
-        let word = self.in_register(self.program.outputs.first()?.1);
-        asm!(self.code, VEX_Vmovups_ymmm256_ymm, Operand::Memory(RCX, 0), word);
-        asm!(self.code, Add_rm64_imm32, RCX, Operand::Dword(size_of::<Vector>() as u32));
-        asm!(self.code, Add_rm64_imm32, RSI, Operand::Dword(u32::try_from(self.data.block_stride()).ok()?));
+        for block in 0..self.group {
+            self.registers.block = block;
+            let word = self.in_register_or(self.program.outputs.first()?.1, TEMPORARIES[0]);
+            asm!(self.code, VEX_Vmovups_ymmm256_ymm, Operand::Memory(RCX, block * size_of::<Vector>()), word);
+        }
+        asm!(self.code, Add_rm64_imm32, RCX, Operand::Dword((self.group * size_of::<Vector>()) as u32));
+        asm!(self.code, Add_rm64_imm32, RSI, Operand::Dword(u32::try_from(self.data.group_stride()).ok()?));
         asm!(self.code, Cmp_rm64_r64, RCX, R9);
-        self.code.jump(Jb_rel32_64, next_block);
+        self.code.jump(Jb_rel32_64, next_group);
         asm!(self.code, Mov_r32_imm32, EAX, Operand::Dword(1));
         self.code.place(done);
         asm!(self.code, VEX_Vzeroupper);
@@ -136,84 +137,128 @@ impl Emitter<'_> {
         Some(())
     }
 
-    fn begin_guard(&mut self, condition: Value, holds: bool, position: usize) {
-        let (condition, end) = (self.in_register(condition), self.code.label());
-        if holds {
-            asm!(self.code, VEX_Vtestps_ymm_ymmm256, condition, condition);
-            self.code.jump(Je_rel32_64, end);
-        } else {
-            asm!(self.code, VEX_Vtestps_ymm_ymmm256, condition, self.splat(u32::MAX));
-            self.code.jump(Jb_rel32_64, end);
+    /// The part of an entry that each block does for itself.
+    fn for_block(&mut self, entry: Entry<'_>, position: usize) -> Option<()> {
+        let [gathered, temporary] = TEMPORARIES;
+        match entry {
+            Entry::Compute(value) if self.program.op(value).operands().is_empty() => {}
+            Entry::Compute(value) => {
+                self.computed_at[value.index()] = position;
+                let register = self.operation(value)?;
+                self.code.spill(self.registers.key(value), self.slot(value), register);
+            }
+            Entry::Guard { condition, .. } if self.registers.block == 0 => self.load(gathered, condition),
+            Entry::Guard { condition, holds } => {
+                let code = if holds { VEX_Vorps_ymm_ymm_ymmm256 } else { VEX_Vandps_ymm_ymm_ymmm256 };
+                asm!(self.code, code, gathered, gathered, self.in_register_or(condition, temporary));
+            }
+            Entry::EndGuard => {}
+            Entry::Loop(inner) => self.enter_loop(inner),
+            Entry::EndLoop(inner) => self.end_round(inner),
         }
-        self.open.push(Open::Guard { end, contents: self.registers.contents(), position });
+        Some(())
     }
 
-    /// The mask of the pixels that are still in the innermost open loop.
-    fn live_mask(&self) -> Operand {
-        scratch(self.first_slot() - self.loop_depth)
+    /// The jumps, which the blocks take together.
+    fn for_group(&mut self, entry: Entry<'_>, position: usize) -> Option<()> {
+        match entry {
+            Entry::Compute(_) => {}
+            Entry::Guard { holds, .. } => {
+                let end = self.code.label();
+                asm!(self.code, VEX_Vtestps_ymm_ymmm256, TEMPORARIES[0], self.splat(u32::MAX));
+                self.code.jump(if holds { Je_rel32_64 } else { Jb_rel32_64 }, end);
+                self.guards.push(OpenGuard { end, contents: self.registers.contents(), position });
+            }
+            Entry::EndGuard => {
+                let OpenGuard { end, contents, position } = self.guards.pop()?;
+                self.code.place(end);
+                // What was computed in the guard is not looked at if it was skipped.
+                self.registers.meet(contents, |value| self.computed_at[value] > position);
+            }
+            Entry::Loop(_) => {
+                let (start, end) = (self.code.label(), self.code.label());
+                self.loops.push([start, end]);
+                self.test_live();
+                self.code.jump(Je_rel32_64, end);
+                self.code.place(start);
+                self.registers.forget_all();
+            }
+            Entry::EndLoop(inner) => {
+                let cost = round_cost(self.program, inner).min(i32::MAX as usize);
+                asm!(self.code, Sub_rm32_imm32, R10D, Operand::Dword(cost as u32));
+                self.code.jump(Jb_rel32_64, self.give_up);
+                self.test_live();
+                let [start, end] = self.loops.pop()?;
+                self.code.jump(Jne_rel32_64, start);
+                self.code.place(end);
+                self.registers.forget_all();
+            }
+        }
+        Some(())
     }
 
-    fn first_slot(&self) -> usize {
-        (self.lengths.len() * 2).div_ceil(WIDTH) + limits::LOOP_NESTING.most + 1
+    /// Numbers the scratch memory's vectors: the images' addresses, then for each block the masks and the slots.
+    fn scratch_index(&self, slot: usize, block: usize) -> usize {
+        (self.lengths.len() * 2).div_ceil(WIDTH) + slot * self.group + block
     }
 
-    fn begin_loop(&mut self, inner: &Loop) {
-        let [temporary, _] = TEMPORARIES;
+    fn scratch(&self, slot: usize, block: usize) -> Operand {
+        Operand::Memory(RDI, self.scratch_index(slot, block) * size_of::<Vector>())
+    }
+
+    fn slot(&self, value: Value) -> Operand {
+        self.scratch(MASKS + self.slots.of(value), self.registers.block)
+    }
+
+    /// The mask of this block's pixels that are still in the loop at `depth`, which counts from 1.
+    fn live_mask(&self, depth: usize) -> Operand {
+        self.scratch(depth - 1, self.registers.block)
+    }
+
+    /// Sets the zero flag if no pixel of the group is in the innermost loop.
+    fn test_live(&mut self) {
+        let [live, _] = TEMPORARIES;
+        asm!(self.code, VEX_Vmovaps_ymm_ymmm256, live, self.scratch(self.loops.len() - 1, 0));
+        for block in 1..self.group {
+            asm!(self.code, VEX_Vorps_ymm_ymm_ymmm256, live, live, self.scratch(self.loops.len() - 1, block));
+        }
+        asm!(self.code, VEX_Vtestps_ymm_ymmm256, live, live);
+    }
+
+    fn enter_loop(&mut self, inner: &Loop) {
+        let ([temporary, _], outer_depth) = (TEMPORARIES, self.loops.len());
         for carry in &inner.carries {
             let init = self.in_register_or(carry.init, temporary);
             asm!(self.code, VEX_Vmovaps_ymmm256_ymm, self.slot(carry.inside), init);
         }
         let mut live = self.in_register_or(inner.enter, temporary);
-        if self.loop_depth > 0 {
-            asm!(self.code, VEX_Vandps_ymm_ymm_ymmm256, temporary, live, self.live_mask());
+        if outer_depth > 0 {
+            asm!(self.code, VEX_Vandps_ymm_ymm_ymmm256, temporary, live, self.live_mask(outer_depth));
             live = temporary;
         }
-        self.loop_depth += 1;
-        let (start, end) = (self.code.label(), self.code.label());
-        self.test_live(live);
-        self.code.jump(Je_rel32_64, end);
-        self.code.place(start);
-        self.registers.retain(|_, _| false);
-        self.open.push(Open::Loop { start, end });
+        asm!(self.code, VEX_Vmovaps_ymmm256_ymm, self.live_mask(outer_depth + 1), live);
     }
 
-    fn test_live(&mut self, live: Register) {
-        asm!(self.code, VEX_Vmovaps_ymmm256_ymm, self.live_mask(), live);
-        asm!(self.code, VEX_Vtestps_ymm_ymmm256, live, live);
-    }
-
-    fn end_loop(&mut self, inner: &Loop, start: Label, end: Label) {
-        let [live, temporary] = TEMPORARIES;
-        asm!(self.code, VEX_Vmovaps_ymm_ymmm256, live, self.live_mask());
+    fn end_round(&mut self, inner: &Loop) {
+        let ([has_left, temporary], live) = (TEMPORARIES, self.live_mask(self.loops.len()));
+        asm!(self.code, VEX_Vpcmpeqd_ymm_ymm_ymmm256, has_left, has_left, has_left);
+        asm!(self.code, VEX_Vxorps_ymm_ymm_ymmm256, has_left, has_left, live);
         for carry in inner.carries.iter().filter(|carry| carry.next != carry.inside) {
             let (slot, mut next) = (self.slot(carry.inside), self.in_register_or(carry.next, temporary));
             if self.slots.is_used(carry.after) {
-                // The blend takes its memory operand where the mask is set, so it needs the mask's opposite.
-                asm!(self.code, VEX_Vxorps_ymm_ymm_ymmm256, live, live, self.splat(u32::MAX));
-                asm!(self.code, VEX_Vblendvps_ymm_ymm_ymmm256_ymm, temporary, next, slot, live);
-                asm!(self.code, VEX_Vmovaps_ymm_ymmm256, live, self.live_mask());
+                asm!(self.code, VEX_Vblendvps_ymm_ymm_ymmm256_ymm, temporary, next, slot, has_left);
                 next = temporary;
             }
             asm!(self.code, VEX_Vmovaps_ymmm256_ymm, slot, next);
         }
         let again = self.in_register_or(inner.again, temporary);
-        asm!(self.code, VEX_Vandps_ymm_ymm_ymmm256, live, live, again);
-        asm!(
-            self.code,
-            Sub_rm32_imm32,
-            R10D,
-            Operand::Dword(round_cost(self.program, inner).min(i32::MAX as usize) as u32)
-        );
-        self.code.jump(Jb_rel32_64, self.give_up);
-        self.test_live(live);
-        self.code.jump(Jne_rel32_64, start);
-        self.code.place(end);
-        self.registers.retain(|_, _| false);
-        self.loop_depth -= 1;
+        asm!(self.code, VEX_Vandnps_ymm_ymm_ymmm256, temporary, has_left, again);
+        asm!(self.code, VEX_Vmovaps_ymmm256_ymm, live, temporary);
     }
 
-    fn slot(&self, value: Value) -> Operand {
-        scratch(self.first_slot() + self.slots.of(value))
+    /// This block's vector of the column table at `offset`.
+    pub fn column(&self, offset: usize) -> Operand {
+        Operand::Memory(RSI, offset + self.registers.block * size_of::<Vector>())
     }
 
     pub fn constant(&mut self, lanes: [u32; WIDTH]) -> Operand {
@@ -249,7 +294,7 @@ impl Emitter<'_> {
                     if axis == Axis::X { self.data.column(blocks_of(&words)) } else { self.data.row(words) }
                 });
                 self.table_offsets.insert(value, offset);
-                (Operand::Memory(if axis == Axis::X { RSI } else { RDX }, offset), axis == Axis::Y)
+                if axis == Axis::X { (self.column(offset), false) } else { (Operand::Memory(RDX, offset), true) }
             }
             _ => {
                 self.registers.spill(value);

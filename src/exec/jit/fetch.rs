@@ -5,7 +5,7 @@
 use std::array::from_fn;
 
 use iced_x86::Code::*;
-use iced_x86::Register::{self, EAX, R11, RAX, RDI, RSI};
+use iced_x86::Register::{self, EAX, R11, RAX, RDI};
 
 use super::WIDTH;
 use super::assembler::{Operand, asm};
@@ -43,7 +43,7 @@ impl Emitter<'_> {
         self.image_address(image);
         asm!(self.code, Mov_r32_rm32, EAX, row);
         asm!(self.code, Lea_r64_m, R11, Operand::Indexed(R11, RAX));
-        asm!(self.code, Mov_r32_rm32, EAX, Operand::Memory(RSI, reads.starts));
+        asm!(self.code, Mov_r32_rm32, EAX, self.column(reads.starts));
         let done = self.code.label();
         if let Some(columns) = columns {
             let scattered = self.code.label();
@@ -57,7 +57,7 @@ impl Emitter<'_> {
             self.code.set_cold(false);
         }
         if let Some(order) = reads.order {
-            asm!(self.code, VEX_Vmovaps_ymm_ymmm256, result, Operand::Memory(RSI, order));
+            asm!(self.code, VEX_Vmovaps_ymm_ymmm256, result, self.column(order));
             asm!(self.code, VEX_Vpermps_ymm_ymm_ymmm256, result, result, Operand::Indexed(R11, RAX));
         } else {
             asm!(self.code, VEX_Vmovups_ymm_ymmm256, result, Operand::Indexed(R11, RAX));
@@ -104,9 +104,9 @@ impl Emitter<'_> {
         Some(reads)
     }
 
-    /// Reads at indices that only the running code knows. Those of a block are often adjacent even so.
+    /// Reads at indices that only the running code knows. Those of a block often lie within eight texels even so.
     pub fn gather(&mut self, value: Value, image: usize, index: Value, addend: Option<Value>) -> Register {
-        let [indices, run] = TEMPORARIES;
+        let [indices, start] = TEMPORARIES;
         let mut sum = self.in_register(index);
         if let Some(addend) = addend {
             asm!(self.code, VEX_Vpaddd_ymm_ymm_ymmm256, indices, sum, self.source(addend));
@@ -116,14 +116,19 @@ impl Emitter<'_> {
         let result = self.result(value);
         self.image_address(image);
 
+        // A table's indices are data, and seldom close together.
+        let Some(last_start) = self.lengths[image].checked_sub(WIDTH).filter(|_| addend.is_some()) else {
+            self.gather_into(result);
+            return result;
+        };
         let (scattered, done) = (self.code.label(), self.code.label());
-        asm!(self.code, VEX_Vpbroadcastd_ymm_xmmm32, run, low_half(indices));
-        asm!(self.code, VEX_Vpaddd_ymm_ymm_ymmm256, run, run, self.constant(from_fn(|lane| lane as u32)));
-        asm!(self.code, VEX_Vpcmpeqd_ymm_ymm_ymmm256, run, run, indices);
-        asm!(self.code, VEX_Vtestps_ymm_ymmm256, run, self.splat(u32::MAX));
-        self.code.jump(Jae_rel32_64, scattered);
-        asm!(self.code, VEX_Vmovd_rm32_xmm, EAX, low_half(indices));
-        asm!(self.code, VEX_Vmovups_ymm_ymmm256, result, Operand::Indexed(R11, RAX));
+        asm!(self.code, VEX_Vpbroadcastd_ymm_xmmm32, start, low_half(indices));
+        asm!(self.code, VEX_Vpminud_ymm_ymm_ymmm256, start, start, self.splat(last_start as u32));
+        asm!(self.code, VEX_Vpsubd_ymm_ymm_ymmm256, result, indices, start);
+        asm!(self.code, VEX_Vptest_ymm_ymmm256, result, self.splat(!(WIDTH as u32 - 1)));
+        self.code.jump(Jne_rel32_64, scattered);
+        asm!(self.code, VEX_Vmovd_rm32_xmm, EAX, low_half(start));
+        asm!(self.code, VEX_Vpermps_ymm_ymm_ymmm256, result, result, Operand::Indexed(R11, RAX));
         self.code.jump(Jmp_rel32_64, done);
         self.code.place(scattered);
         self.gather_into(result);

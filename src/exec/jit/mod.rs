@@ -1,4 +1,4 @@
-//! Generates x86-64 machine code, with AVX2 and FMA, that draws a row eight pixels at a time.
+//! Generates x86-64 machine code, with AVX2 and FMA, that draws a row in groups of blocks of eight pixels.
 //!
 //! The code is a leaf function in the System V convention, which Rust can call on Windows too. It uses no stack,
 //! and touches no memory but what [`Runner::draw_row`] hands it:
@@ -6,9 +6,9 @@
 //! | Register | Points at |
 //! |---|---|
 //! | `rdi` | The thread's scratch: the images' addresses, then loop masks and spilled values |
-//! | `rsi` | This block's part of the column tables |
+//! | `rsi` | This group's part of the column tables |
 //! | `rdx` | This row's part of the row tables |
-//! | `rcx`, `r9` | The next block of the picture, and the end |
+//! | `rcx`, `r9` | The next group of the picture, and the end |
 //! | `r8` | The constants |
 //!
 //! `r10` counts down the work left for loops, and `rax` and `r11` are temporaries.
@@ -29,6 +29,8 @@ use crate::opt::{Tabulated, legalize};
 
 /// Pixels in one block.
 const WIDTH: usize = 8;
+/// The most blocks that the code works on at once.
+const MAX_GROUP: usize = 4;
 
 /// Returns 0 if it gave up on a loop.
 type RowFunction = unsafe extern "sysv64" fn(
@@ -105,14 +107,16 @@ impl Runner<'_> {
     /// Returns false if a loop ran too long, in which case the row is not whole.
     pub fn draw_row(&mut self, row: usize, pixels: &mut [[u8; 4]]) -> bool {
         assert!(pixels.len() == self.jit.size[0] && row < self.jit.size[1]);
-        let (whole, rest) = pixels.as_chunks_mut::<WIDTH>();
-        let mut last = [[[0; 4]; WIDTH]];
-        let is_done =
-            self.draw_blocks(row, 0, whole) && (rest.is_empty() || self.draw_blocks(row, whole.len(), &mut last));
-        rest.copy_from_slice(&last[0][..rest.len()]);
+        let group = self.jit.data.group;
+        let (whole, rest) = pixels.split_at_mut(pixels.len() - pixels.len() % (group * WIDTH));
+        let (whole, mut last) = (whole.as_chunks_mut::<WIDTH>().0, [[[0; 4]; WIDTH]; MAX_GROUP]);
+        let is_done = self.draw_blocks(row, 0, whole)
+            && (rest.is_empty() || self.draw_blocks(row, whole.len(), &mut last[..group]));
+        rest.copy_from_slice(&last.as_flattened()[..rest.len()]);
         is_done
     }
 
+    /// `blocks` are whole groups.
     fn draw_blocks(&mut self, row: usize, first_block: usize, blocks: &mut [[[u8; 4]; WIDTH]]) -> bool {
         if blocks.is_empty() {
             return true;
@@ -121,8 +125,8 @@ impl Runner<'_> {
         let (columns, row) = (data.blocks(first_block..first_block + blocks.len()), data.row(row));
         let pixels = blocks.as_flattened_mut().as_mut_ptr_range();
         // SAFETY: `code` is a whole function of this type, for instructions that the processor was found to have.
-        // It writes only `scratch`, which has the size that it was emitted for, and the blocks, of which there is at
-        // least one. It reads those, the three slices of `data`, and the images. The images outlive `self` and have
+        // It writes only `scratch`, which has the size that it was emitted for, and the blocks, which are one or
+        // more whole groups. It reads those, the three slices of `data`, and the images. The images outlive `self` and have
         // the lengths that every read is clamped to or was checked against.
         unsafe {
             let function = std::mem::transmute::<*const u8, RowFunction>(self.jit.code.as_ptr());

@@ -4,23 +4,32 @@
 //! where it is computed, so its slot is right on every path, and the ends of guards and loops need no repair.
 
 use iced_x86::Register;
+use smallvec::SmallVec;
 
 use crate::exec::tape::Entry;
-use crate::ir::{Program, Value};
+use crate::ir::{Axis, Input, Op, Program, Value};
 
 const COUNT: usize = 14;
 /// Free for use within one operation.
 pub(super) const TEMPORARIES: [Register; 2] = [Register::YMM14, Register::YMM15];
 
-/// What each register holds.
-pub(super) type Contents = [Option<Value>; COUNT];
+/// A value for one block of the group.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Key(usize);
 
-pub(super) struct Registers {
+/// What each register holds.
+pub(super) type Contents = [Option<Key>; COUNT];
+
+pub(super) struct Registers<'a> {
+    program: &'a Program,
+    group: usize,
+    /// The block of the group that code is being emitted for.
+    pub block: usize,
     contents: Contents,
     /// The registers that the current entry needs.
     pinned: u16,
-    /// The positions of each value's uses that are still to come, last first.
-    uses: Vec<smallvec::SmallVec<[u32; 4]>>,
+    /// The times of each key's uses that are still to come, last first.
+    uses: Vec<SmallVec<[u32; 4]>>,
     spilled: Vec<bool>,
 }
 
@@ -28,73 +37,103 @@ fn register(index: usize) -> Register {
     Register::YMM0 + index as u32
 }
 
-impl Registers {
-    pub fn new(program: &Program, tape: &[Entry<'_>]) -> Self {
-        let mut uses = vec![smallvec::SmallVec::new(); program.ops.len()];
-        program.outputs.iter().for_each(|(_, value)| uses[value.index()].push(tape.len() as u32));
-        for (position, entry) in tape.iter().enumerate().rev() {
-            entry.uses(program, |value| uses[value.index()].push(position as u32));
+impl<'a> Registers<'a> {
+    /// Each entry of the tape is emitted for each of `group` blocks in turn, and then the outputs are.
+    pub fn new(program: &'a Program, tape: &[Entry<'_>], group: usize) -> Self {
+        let keys = program.ops.len() * group;
+        let (uses, spilled) = (vec![SmallVec::new(); keys], vec![false; keys]);
+        let mut registers = Self { program, group, block: 0, contents: [None; COUNT], pinned: 0, uses, spilled };
+        for time in (0..(tape.len() + 1) * group).rev() {
+            registers.block = time % group;
+            let mut note = |value| {
+                let Key(key) = registers.key(value);
+                registers.uses[key].push(time as u32);
+            };
+            match tape.get(time / group) {
+                Some(entry) => entry.uses(program, note),
+                None => program.outputs.iter().for_each(|&(_, value)| note(value)),
+            }
         }
-        Self { contents: [None; COUNT], pinned: 0, uses, spilled: vec![false; program.ops.len()] }
+        registers
+    }
+
+    pub fn key(&self, value: Value) -> Key {
+        let op = self.program.op(value);
+        let is_shared = matches!(op, Op::Const(_) | Op::Input(Input::Pixel(Axis::Y) | Input::Tabulated(Axis::Y, _)));
+        Key(value.index() * self.group + if is_shared { 0 } else { self.block })
     }
 
     /// Counts off one use of `value`, by the entry about to be emitted.
     pub fn note_use(&mut self, value: Value) {
-        self.uses[value.index()].pop();
+        let Key(key) = self.key(value);
+        self.uses[key].pop();
         self.find(value);
     }
 
     pub fn is_needed_again(&self, value: Value) -> bool {
-        !self.uses[value.index()].is_empty()
+        !self.uses[self.key(value).0].is_empty()
+    }
+
+    fn position(&self, value: Value) -> Option<usize> {
+        let key = Some(self.key(value));
+        self.contents.iter().position(|&held| held == key)
     }
 
     /// The register that holds `value`, which then stays until [`Self::unpin`].
     pub fn find(&mut self, value: Value) -> Option<Register> {
-        let index = self.contents.iter().position(|&held| held == Some(value))?;
+        let index = self.position(value)?;
         self.pinned |= 1 << index;
         Some(register(index))
     }
 
     /// Lets go of the current entry's operands, and frees those that are not needed again.
     pub fn unpin(&mut self) {
-        self.pinned = 0;
-        for held in &mut self.contents {
-            held.take_if(|value| self.uses[value.index()].is_empty());
+        while self.pinned != 0 {
+            self.contents[self.pinned.trailing_zeros() as usize].take_if(|Key(key)| self.uses[*key].is_empty());
+            self.pinned &= self.pinned - 1;
         }
     }
 
     /// A register for `value`.
     pub fn take(&mut self, value: Value) -> Register {
-        let next_use = |&index: &usize| self.contents[index].and_then(|held| self.uses[held.index()].last().copied());
+        let next_use = |&index: &usize| self.contents[index].and_then(|Key(key)| self.uses[key].last().copied());
         let unpinned = (0..COUNT).filter(|index| self.pinned >> index & 1 == 0);
-        let index = unpinned.max_by_key(|index| next_use(index).unwrap_or(u32::MAX)).unwrap_or(0);
-        self.contents[index] = Some(value);
+        let free = || self.contents.iter().position(Option::is_none);
+        let index = free().or_else(|| unpinned.max_by_key(|index| next_use(index).unwrap_or(u32::MAX))).unwrap_or(0);
+        self.contents[index] = Some(self.key(value));
         self.pinned |= 1 << index;
         register(index)
     }
 
     /// Gives `value` the register of an operand that is not needed again.
     pub fn take_over(&mut self, operand: Value, value: Value) {
-        self.contents.iter_mut().filter(|held| **held == Some(operand)).for_each(|held| *held = Some(value));
+        if let Some(index) = self.position(operand) {
+            self.contents[index] = Some(self.key(value));
+        }
     }
 
     /// Notes that the code reads `value` from its slot.
     pub fn spill(&mut self, value: Value) {
-        self.spilled[value.index()] = true;
+        let Key(key) = self.key(value);
+        self.spilled[key] = true;
     }
 
-    pub fn is_spilled(&self, value: Value) -> bool {
-        self.spilled[value.index()]
+    pub fn is_spilled(&self, Key(key): Key) -> bool {
+        self.spilled[key]
     }
 
     pub fn contents(&self) -> Contents {
         self.contents
     }
 
-    /// Forgets the registers for which `is_right` fails, where two paths meet.
-    pub fn retain(&mut self, is_right: impl Fn(usize, Value) -> bool) {
-        for (index, held) in self.contents.iter_mut().enumerate() {
-            held.take_if(|value| !is_right(index, *value));
+    /// Where two paths meet: keeps what is as in `other`, and the values, by index, for which `is_spared` holds.
+    pub fn meet(&mut self, other: Contents, is_spared: impl Fn(usize) -> bool) {
+        for (held, other) in self.contents.iter_mut().zip(other) {
+            held.take_if(|key| Some(*key) != other && !is_spared(key.0 / self.group));
         }
+    }
+
+    pub fn forget_all(&mut self) {
+        self.contents = [None; COUNT];
     }
 }
