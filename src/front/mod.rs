@@ -13,5 +13,5 @@ pub(crate) mod stages;
 pub(crate) mod syntax;
 mod token;
 
-pub(crate) use shader::{Dimension, Language, Profile, Shader, Stage, TextureUse, Watch, WordKind};
+pub(crate) use shader::{Dimension, FUSION_ORDER, Language, Profile, Shader, Stage, TextureUse, Watch, WordKind};
 pub(crate) use token::{Number, Token, TokenKind};

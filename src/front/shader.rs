@@ -2,8 +2,12 @@
 
 use std::fmt;
 
-use crate::ir::{Op, Output, Program, Semantic};
+use crate::ir::{Op, Output, Program, Semantic, Usage};
 use crate::source::{Fault, Span};
+
+/// What Fusion puts in a Direct3D 11 shader's input registers: the tint, the texture coordinate and the position.
+pub(crate) const FUSION_ORDER: [Semantic; 3] =
+    [Semantic(Usage::Color, 0), Semantic(Usage::TexCoord, 0), Semantic::POSITION];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Shader {

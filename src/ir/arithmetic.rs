@@ -88,8 +88,10 @@ impl Builder {
         self.binary(if self.is_legacy() { LegacyMul } else { Mul }, a, b)
     }
 
+    /// A shader's `mad` rounds twice, so that it agrees with a product and a sum written out.
     pub fn mad(&mut self, a: Value, b: Value, c: Value) -> Value {
-        self.ternary(if self.is_legacy() { Ternary::LegacyMad } else { Ternary::Mad }, [a, b, c])
+        let product = self.mul(a, b);
+        self.add(product, c)
     }
 
     /// `a * factor + addend`, for constants that are finite and not zero.

@@ -29,6 +29,8 @@ pub(crate) struct Builder {
     facts: Vec<Facts>,
     /// For each value, how many loops enclose its definition.
     depths: Vec<u16>,
+    /// For each value, whether it is the same at every pixel.
+    uniform: Vec<bool>,
     known: FxHashMap<Op, Value>,
     pub(super) tables: Vec<Arc<[u32]>>,
     /// The program's body, then the body of each open loop.
@@ -51,6 +53,7 @@ impl Builder {
             ops: Vec::new(),
             facts: Vec::new(),
             depths: Vec::new(),
+            uniform: Vec::new(),
             known: FxHashMap::default(),
             tables: Vec::new(),
             blocks: vec![Vec::new()],
@@ -104,6 +107,11 @@ impl Builder {
     }
 
     fn define(&mut self, op: Op, facts: Facts, depth: usize) -> Value {
+        self.uniform.push(match op {
+            Op::Input(input) => matches!(input, Input::Global(_) | Input::Register(..)),
+            Op::Carried | Op::Sample(..) | Op::Fetch(..) => false,
+            _ => op.operands().iter().all(|&operand| self.is_uniform(operand)),
+        });
         self.ops.push(op);
         self.facts.push(facts);
         self.depths.push(depth as u16);
@@ -126,6 +134,18 @@ impl Builder {
 
     pub fn facts(&self, value: Value) -> Facts {
         self.facts[value.index()]
+    }
+
+    /// Tells the builder what it could not work out of a computed value.
+    pub fn assume(&mut self, value: Value, facts: Facts) {
+        if !self.op(value).operands().is_empty() {
+            self.facts[value.index()] = facts;
+        }
+    }
+
+    /// Whether the value depends on nothing but constants and parameters.
+    pub fn is_uniform(&self, value: Value) -> bool {
+        self.uniform[value.index()]
     }
 
     /// The value's word, if it is a constant.
@@ -193,6 +213,7 @@ impl Builder {
         }
         self.facts.truncate(checkpoint.ops);
         self.depths.truncate(checkpoint.ops);
+        self.uniform.truncate(checkpoint.ops);
         self.blocks.truncate(checkpoint.blocks.len());
         for (block, &length) in self.blocks.iter_mut().zip(&checkpoint.blocks) {
             block.truncate(length);

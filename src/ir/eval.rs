@@ -100,7 +100,6 @@ impl Ternary {
         let [x, y, z] = [f32::from_bits(a), f32::from_bits(b), f32::from_bits(c)];
         match self {
             Self::Mad => x.mul_add(y, z).to_bits(),
-            Self::LegacyMad => unless_zeroed_by(x, y).mul_add(unless_zeroed_by(y, x), z).to_bits(),
             Self::Select if (a as i32) < 0 => b,
             Self::Select => c,
         }
@@ -127,6 +126,7 @@ mod tests {
         for byte in 0..=255u32 {
             let channel = Unary::Channel(1).eval(byte << 8);
             assert_eq!(f32::from_bits(channel), byte as f32 / 255.0);
+            assert_eq!(f32::from_bits(channel) * 255.0, byte as f32);
             assert_eq!(pack([0, 0, channel, 0]), byte << 16);
         }
     }

@@ -99,9 +99,9 @@ impl Facts {
             }
             Op::Binary(op, [a, b]) => Self::of_binary(op, of(a), of(b)),
             Op::Ternary(Ternary::Select, [_, a, b]) => of(a).union(of(b)),
-            Op::Ternary(op, [a, b, c]) => {
+            Op::Ternary(Ternary::Mad, [a, b, c]) => {
                 let factor = |value| if a == b { Self::of_unary(Unary::Abs, of(value)) } else { of(value) };
-                Self::of_mad(factor(a), factor(b), of(c), op == Ternary::LegacyMad)
+                Self::of_mad(factor(a), factor(b), of(c), false)
             }
             Op::Derivative(_, a) => Self::of_binary(Binary::Sub, of(a), of(a)),
             Op::Input(_) | Op::Carried | Op::Pack(_) | Op::Lookup(..) | Op::Sample(..) | Op::Fetch(..) => Self::UNKNOWN,

@@ -11,10 +11,15 @@ use super::{Binary, Op, Ternary, Unary, Value};
 pub(crate) trait Machine {
     type Word: Copy;
     fn word(&mut self, bits: u32) -> Self::Word;
-    fn round(&mut self, a: Self::Word) -> Self::Word;
     fn int_to_float(&mut self, a: Self::Word) -> Self::Word;
     fn binary(&mut self, op: Binary, a: Self::Word, b: Self::Word) -> Self::Word;
     fn ternary(&mut self, op: Ternary, operands: [Self::Word; 3]) -> Self::Word;
+
+    /// Whether `a` is known beforehand to be NaN or no further than `bound` from zero.
+    #[inline(always)]
+    fn is_within(&self, _a: Self::Word, _bound: f32) -> bool {
+        false
+    }
 
     #[inline(always)]
     fn float(&mut self, x: f32) -> Self::Word {
@@ -63,11 +68,6 @@ impl Machine for Words {
     }
 
     #[inline(always)]
-    fn round(&mut self, a: u32) -> u32 {
-        f32::from_bits(a).round_ties_even().to_bits()
-    }
-
-    #[inline(always)]
     fn int_to_float(&mut self, a: u32) -> u32 {
         (a as i32 as f32).to_bits()
     }
@@ -90,8 +90,8 @@ impl Machine for super::Builder {
         self.push(Op::Const(bits))
     }
 
-    fn round(&mut self, a: Value) -> Value {
-        self.unary(Unary::RoundEven, a)
+    fn is_within(&self, a: Value, bound: f32) -> bool {
+        self.facts(a).low >= -bound && self.facts(a).high <= bound
     }
 
     fn int_to_float(&mut self, a: Value) -> Value {
@@ -113,6 +113,14 @@ const ROUNDER: f32 = 12_582_912.0;
 const QUARTER_TURN: [f32; 3] = [1.570_312_5, 4.837_513e-4, 7.549_79e-8];
 /// Sine and cosine never exceed this, whatever the angle.
 pub(super) const SINE_BOUND: f32 = 1.000_001;
+
+/// NaN passes through.
+#[inline(always)]
+fn clamp<M: Machine>(m: &mut M, x: M::Word, low: f32, high: f32) -> M::Word {
+    let [low, high] = [m.float(low), m.float(high)];
+    let raised = m.binary(Greater, low, x);
+    m.binary(Lesser, high, raised)
+}
 
 #[inline(always)]
 pub(crate) fn sin<M: Machine>(m: &mut M, angle: M::Word) -> M::Word {
@@ -137,10 +145,8 @@ fn sine_ahead<M: Machine>(m: &mut M, angle: M::Word, quarter_turns: u32) -> M::W
     for part in QUARTER_TURN {
         rest = m.scale_add(whole, -part, rest);
     }
-    // Past 2²² quarter turns the reduction fails, and the series must stay bounded. NaN passes through.
-    let [low, high] = [m.float(-1.0), m.float(1.0)];
-    let rest = m.binary(Greater, low, rest);
-    let rest = m.binary(Lesser, high, rest);
+    // Past 2²² quarter turns the reduction fails, and the series must stay bounded.
+    let rest = if m.is_within(angle, 1e4) { rest } else { clamp(m, rest, -1.0, 1.0) };
     let square = m.binary(Mul, rest, rest);
 
     let series = m.polynomial(square, [-1.951_529_6e-4, 8.332_161e-3, -0.166_666_55]);
@@ -163,12 +169,10 @@ fn sine_ahead<M: Machine>(m: &mut M, angle: M::Word, quarter_turns: u32) -> M::W
 /// Exact for whole powers. Results too small for a normal float are 0, as on graphics cards.
 #[inline(always)]
 pub(crate) fn exp2<M: Machine>(m: &mut M, power: M::Word) -> M::Word {
-    let [low, high] = [m.float(-127.0), m.float(128.0)];
-    let power = m.binary(Greater, low, power);
-    let power = m.binary(Lesser, high, power);
-    let whole = m.round(power);
+    let power = clamp(m, power, -127.0, 128.0);
+    let biased = m.with_float(Add, power, ROUNDER + 127.0);
+    let whole = m.with_float(Sub, biased, ROUNDER + 127.0);
     let fraction = m.binary(Sub, power, whole);
-    let biased = m.with_float(Add, whole, ROUNDER + 127.0);
     let scale = m.with_word(ShiftLeft, biased, 23);
     let series = m.polynomial(
         fraction,

@@ -109,8 +109,6 @@ pub(crate) enum Binary {
 pub(crate) enum Ternary {
     /// `a * b + c`, rounded once.
     Mad,
-    /// `Mad` with the product of [`Binary::LegacyMul`].
-    LegacyMad,
     /// `a ? b : c`.
     Select,
 }
@@ -145,11 +143,9 @@ impl Op {
     pub fn cost(&self) -> usize {
         match self {
             Self::Const(_) | Self::Input(_) | Self::Carried => 0,
-            Self::Unary(Unary::Sin | Unary::Cos | Unary::Exp2 | Unary::Log2, _) => 16,
+            Self::Unary(Unary::Sin | Unary::Cos | Unary::Exp2 | Unary::Log2, _) => 18,
             Self::Unary(Unary::Sqrt | Unary::LegacyRcp, _) | Self::Binary(Binary::Div, _) => 6,
-            Self::Unary(Unary::Channel(_), _)
-            | Self::Binary(Binary::LegacyMul, _)
-            | Self::Ternary(Ternary::LegacyMad, _) => 3,
+            Self::Unary(Unary::Channel(_), _) | Self::Binary(Binary::LegacyMul, _) => 3,
             Self::Binary(Binary::UintDiv, _)
             | Self::Pack(_)
             | Self::Lookup(..)

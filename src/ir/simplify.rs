@@ -25,7 +25,7 @@ impl Builder {
             Op::Binary(op @ (Less | LessEqual | Equal | NotEqual), [a, b]) => self.simplify_comparison(op, a, b),
             Op::Binary(op, [a, b]) => self.simplify_integer(op, a, b),
             Op::Ternary(Ternary::Select, [condition, a, b]) => self.simplify_select(condition, a, b),
-            Op::Ternary(op, [a, b, c]) => self.simplify_mad(op, a, b, c),
+            Op::Ternary(Ternary::Mad, [a, b, c]) => self.simplify_mad(a, b, c),
             Op::Pack(channels) => self.simplify_pack(channels),
             _ => None,
         }
@@ -102,6 +102,10 @@ impl Builder {
             Mul | LegacyMul | Div if self.is(b, -1.0) => Some(self.neg(a)),
             LegacyMul if self.is(b, 0.0) => Some(Value::ZERO),
             LegacyMul if self.is_plain_product(a, b) => Some(self.binary(Mul, a, b)),
+            Mul if self.is(b, 255.0) && matches!(self.op(a), Op::Unary(Unary::Channel(_), _)) => {
+                let Op::Unary(Unary::Channel(index), word) = self.op(a) else { return None };
+                Some(self.unary(Unary::Byte(index), word))
+            }
             Mul if self.is(b, 0.0) && facts.is_finite() && (loose || facts.low.is_sign_positive()) => Some(b),
             Div => {
                 let divisor = f32::from_bits(self.constant(b)?);
@@ -134,6 +138,15 @@ impl Builder {
     }
 
     fn simplify_comparison(&mut self, op: Binary, a: Value, b: Value) -> Option<Value> {
+        // A difference compares with zero as its terms do with each other, unless both are infinite.
+        for (difference, zero) in [(a, b), (b, a)] {
+            if let Op::Binary(Sub, [left, right]) = self.op(difference)
+                && self.is(zero, 0.0)
+                && (self.facts(left).is_finite() || self.facts(right).is_finite())
+            {
+                return Some(if difference == a { self.binary(op, left, right) } else { self.binary(op, right, left) });
+            }
+        }
         let (x, y) = (self.facts(a), self.facts(b));
         let ordered = !x.may_be_nan && !y.may_be_nan;
         let apart = x.high < y.low || y.high < x.low;
@@ -165,7 +178,7 @@ impl Builder {
             (And, _) if opposite => Some(Value::FALSE),
             (Or, _) if opposite => Some(Value::TRUE),
             (Xor | IntSub | IntLess, _) if a == b => Some(Value::ZERO),
-            (Xor, Value::TRUE) => self.inverted(a),
+            (Xor, Value::TRUE) => self.inverted(a).or_else(|| self.opposite_comparison(a)),
             (IntEqual, _) if a == b => Some(Value::TRUE),
             (IntEqual, Value::ZERO) if self.facts(a).is_mask => Some(self.not(a)),
             (IntMul | UintDiv, _) => {
@@ -173,6 +186,16 @@ impl Builder {
                 let shift = self.word(factor.ilog2());
                 Some(self.binary(if op == IntMul { ShiftLeft } else { ShiftRight }, a, shift))
             }
+            _ => None,
+        }
+    }
+
+    fn opposite_comparison(&mut self, comparison: Value) -> Option<Value> {
+        let Op::Binary(op, [a, b]) = self.op(comparison) else { return None };
+        let is_ordered = !self.facts(a).may_be_nan && !self.facts(b).may_be_nan;
+        match op {
+            Less if is_ordered => Some(self.less_equal(b, a)),
+            LessEqual if is_ordered => Some(self.less(b, a)),
             _ => None,
         }
     }
@@ -202,23 +225,20 @@ impl Builder {
         }
     }
 
-    fn simplify_mad(&mut self, op: Ternary, a: Value, b: Value, c: Value) -> Option<Value> {
-        let is_legacy = op == Ternary::LegacyMad;
+    fn simplify_mad(&mut self, a: Value, b: Value, c: Value) -> Option<Value> {
         let loose = self.ignores_zero_sign();
         if self.is(b, 1.0) {
             Some(self.binary(Add, a, c))
         } else if self.is(b, -1.0) {
             Some(self.binary(Sub, c, a))
-        } else if self.is(b, 0.0) && (is_legacy || self.facts(a).is_finite()) {
+        } else if self.is(b, 0.0) && self.facts(a).is_finite() {
             (loose || !self.facts(c).may_be_minus_zero()).then_some(c)
         } else if self.is(c, 0.0) && loose {
-            Some(self.binary(if is_legacy { LegacyMul } else { Mul }, a, b))
-        } else if is_legacy && self.is_plain_product(a, b) {
-            Some(self.ternary(Ternary::Mad, [a, b, c]))
+            Some(self.binary(Mul, a, b))
         } else {
             let factor = self.negated(a).filter(|_| self.constant(b).is_some())?;
             let opposite = self.neg(b);
-            Some(self.ternary(op, [factor, opposite, c]))
+            Some(self.ternary(Ternary::Mad, [factor, opposite, c]))
         }
     }
 

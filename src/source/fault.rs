@@ -59,6 +59,7 @@ impl Fault {
         self
     }
 
+    #[cfg(test)]
     pub fn message(&self) -> &str {
         &self.0.message
     }

@@ -2,8 +2,8 @@
 
 use super::convert::Part;
 use super::{BufferMember, Lowerer, ObjectSource, Scalar, Shape, Type, Typed};
-use crate::front::syntax::{Expr, Name};
-use crate::front::{Profile, Shader, Stage};
+use crate::front::syntax::{Declarator, Expr, Name, Parameter};
+use crate::front::{FUSION_ORDER, Profile, Shader, Stage};
 use crate::ir::{Axis, Binary, Input, Output, Semantic, Usage, Value};
 use crate::source::{Fallible, Fault, Span};
 
@@ -64,6 +64,41 @@ impl Field {
         let Semantic(usage, index) = Semantic::parse(text.trim_end_matches("_centroid").trim_end_matches("_pp"))?;
         Some(Semantic(usage, index.saturating_add(*offset)))
     }
+
+    /// Whether a Direct3D 11 host would know the semantic. Any other, even `POSITION`, is only a label.
+    fn is_provided(&self) -> bool {
+        let is_system_value = |(text, _): &(String, u8)| text.to_ascii_lowercase().starts_with("sv_");
+        self.semantic.as_ref().is_none_or(is_system_value)
+            || matches!(self.parsed_semantic(), Some(Semantic(Usage::Color | Usage::TexCoord, _)))
+    }
+}
+
+/// Fusion fills a Direct3D 11 shader's registers whatever their names, so `float4 tint : POSITION` works there.
+fn rename_labels(inputs: &mut [Vec<Field>]) {
+    let provided = inputs.iter().flatten().filter(|field| field.is_provided());
+    let claimed: Vec<_> = provided.filter_map(Field::parsed_semantic).collect();
+    let usual = FUSION_ORDER.into_iter().zip(["COLOR0", "TEXCOORD0", "SV_POSITION"]);
+    for (field, (semantic, name)) in inputs.iter_mut().flatten().zip(usual) {
+        if !field.is_provided() && !claimed.contains(&semantic) {
+            field.semantic = Some((name.into(), 0));
+        }
+    }
+}
+
+impl Parameter {
+    fn is_uniform(&self, ty: &Type) -> bool {
+        self.modifiers.is_uniform || matches!(ty.element(), Type::Object(_))
+    }
+
+    /// The registers that the parameter reads, if it is one of the shader's inputs.
+    fn input_fields(&self, ty: &Type) -> Vec<Field> {
+        let Declarator { name, bindings, .. } = &self.declarator;
+        if self.is_uniform(ty) || !self.is_read() {
+            Vec::new()
+        } else {
+            fields_of(ty, name, bindings.semantic.as_ref())
+        }
+    }
 }
 
 impl<'a> Lowerer<'a> {
@@ -85,17 +120,23 @@ impl<'a> Lowerer<'a> {
         let declared = signature.function;
         let mut given = arguments.iter();
         let (mut values, mut inputs) = (Vec::new(), Vec::new());
-        for ((parameter, ty), default) in declared.parameters.iter().zip(&signature.parameters).zip(&signature.defaults)
-        {
+        let parameters = || declared.parameters.iter().zip(&signature.parameters);
+        self.flow.charge(signature.parameters.iter().map(Type::size).sum());
+        self.flow.check_limits(function.span)?;
+        let mut fields: Vec<_> = parameters().map(|(parameter, ty)| parameter.input_fields(ty)).collect();
+        if self.has_true_integers() {
+            rename_labels(&mut fields);
+        }
+        for (((parameter, ty), default), fields) in parameters().zip(&signature.defaults).zip(fields) {
             let name = &parameter.declarator.name;
-            values.push(if parameter.modifiers.is_uniform || matches!(ty.element(), Type::Object(_)) {
+            values.push(if parameter.is_uniform(ty) {
                 let argument = given.next().or(*default).ok_or_else(|| {
                     Fault::new(function.span, format!("the uniform parameter `{}` needs a value here", name.text))
                 })?;
                 self.expression(argument)?
             } else if parameter.is_read() {
                 let mut parts = Vec::new();
-                for field in fields_of(ty, name, parameter.declarator.bindings.semantic.as_ref()) {
+                for field in fields {
                     inputs.extend(field.parsed_semantic().map(|semantic| (semantic, name.span)));
                     parts.extend(self.input(&field, profile.stage, name.span)?);
                 }

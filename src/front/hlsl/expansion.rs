@@ -2,15 +2,22 @@
 //!
 //! Effects rely on the details: `asin` stays finite outside [-1, 1], and `pow(x, 3)` keeps the sign.
 
-use std::f32::consts::{FRAC_PI_2, LOG2_E, PI};
+use std::f32::consts::{FRAC_PI_2, LOG2_E, PI, TAU};
 
+use crate::front::syntax::BinaryOperator;
 use crate::ir::math::Machine;
 use crate::ir::{Axis, Binary, Builder, Unary, Value};
 
-/// The compiler divides constants exactly, and only then falls back on the card's reciprocal.
+/// Direct3D 9 works out what is the same at every pixel on the CPU, which has a true division.
 pub(super) fn divide(ir: &mut Builder, a: Value, b: Value) -> Value {
-    let is_exact = ir.constant(a).is_some() && ir.constant(b).is_some() && !ir.facts(b).may_be_zero();
-    if is_exact { ir.binary(Binary::Div, a, b) } else { ir.div(a, b) }
+    let by_reciprocal = ir.div(a, b);
+    if !ir.is_legacy() || !ir.is_uniform(a) || !ir.is_uniform(b) {
+        return by_reciprocal;
+    }
+    let exact = ir.binary(Binary::Div, a, b);
+    let is_ordinary = [a, b].map(|operand| ir.not_equal(operand, Value::ZERO));
+    let is_ordinary = ir.all(is_ordinary);
+    ir.select(is_ordinary, exact, by_reciprocal)
 }
 
 /// Divides two whole floats and truncates. 0 / 0 is 0.
@@ -19,6 +26,32 @@ pub(super) fn whole_quotient(ir: &mut Builder, a: Value, b: Value) -> Value {
     let whole = ir.trunc(quotient);
     let is_nonzero = ir.not_equal(a, Value::ZERO);
     ir.select(is_nonzero, whole, Value::ZERO)
+}
+
+/// Direct3D 9 can only ask whether a difference is at least 0. So `<` holds for NaN, and no infinity equals itself.
+pub(super) fn compare(ir: &mut Builder, operator: BinaryOperator, a: Value, b: Value) -> Value {
+    let difference = if operator == BinaryOperator::LessEqual { ir.sub(b, a) } else { ir.sub(a, b) };
+    match operator {
+        BinaryOperator::Equal => ir.equal(difference, Value::ZERO),
+        BinaryOperator::NotEqual => ir.not_equal(difference, Value::ZERO),
+        BinaryOperator::LessEqual => ir.less_equal(Value::ZERO, difference),
+        _ => {
+            let is_at_least = ir.less_equal(Value::ZERO, difference);
+            ir.not(is_at_least)
+        }
+    }
+}
+
+/// `op` is the sine or the cosine. Direct3D 9 first takes the angle into [-π, π], and loses digits doing so.
+pub(super) fn circular(ir: &mut Builder, op: Unary, angle: Value) -> Value {
+    if !ir.is_legacy() || ir.is_uniform(angle) {
+        return ir.unary(op, angle);
+    }
+    let [per_turn, half, turn, start] = [1.0 / TAU, 0.5, TAU, -PI].map(|number| ir.float(number));
+    let turns = ir.mad(angle, per_turn, half);
+    let part = ir.frac(turns);
+    let reduced = ir.mad(part, turn, start);
+    ir.unary(op, reduced)
 }
 
 fn negate_if(ir: &mut Builder, condition: Value, a: Value) -> Value {
@@ -111,7 +144,7 @@ pub(super) fn tanh(ir: &mut Builder, a: Value) -> Value {
 }
 
 pub(super) fn tan(ir: &mut Builder, a: Value) -> Value {
-    let (sine, cosine) = (ir.unary(Unary::Sin, a), ir.unary(Unary::Cos, a));
+    let (sine, cosine) = (circular(ir, Unary::Sin, a), circular(ir, Unary::Cos, a));
     ir.div(sine, cosine)
 }
 

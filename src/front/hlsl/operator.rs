@@ -119,6 +119,7 @@ impl Lowerer<'_> {
                 let multiple = ir.mul(quotient, b);
                 ir.sub(a, multiple)
             }
+            _ if ir.is_legacy() && scalar == Scalar::Float => super::expansion::compare(ir, operator, a, b),
             Less => ir.less(a, b),
             LessEqual => ir.less_equal(a, b),
             Equal => ir.equal(a, b),

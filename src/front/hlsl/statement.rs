@@ -2,9 +2,25 @@
 
 use super::{Frame, Lowerer, Scalar, Type};
 use crate::front::flow::Target;
-use crate::front::syntax::{BinaryOperator, Case, Expr, Loop, Statement, StatementKind};
-use crate::ir::Value;
+use crate::front::syntax::{BinaryOperator, Case, Expr, ExprKind, Loop, Statement, StatementKind};
+use crate::ir::{Binary, Value};
 use crate::source::{Fallible, Fault, Span};
+
+/// Direct3D 9 ends a loop here if the compiler could not tell its length. Fractals rely on the picture that gives.
+const MOST_LEGACY_ROUNDS: f32 = 255.0;
+
+impl Loop {
+    /// Whether it steps by a literal. Any other loop may be endless by mistake, which is better reported than cut.
+    fn is_counted(&self) -> bool {
+        match self.step.as_ref().map(|step| &step.kind) {
+            Some(ExprKind::Step { .. }) => true,
+            Some(ExprKind::Assign(Some(_), sides)) => {
+                matches!(sides[1].kind, ExprKind::Number(step) if step.as_f32() != 0.0)
+            }
+            _ => false,
+        }
+    }
+}
 
 impl<'a> Lowerer<'a> {
     /// Lowers statements in a scope of their own.
@@ -96,6 +112,8 @@ impl<'a> Lowerer<'a> {
         let test =
             |this: &mut Self| inner.condition.as_ref().map_or(Ok(Value::TRUE), |condition| this.condition(condition));
         let enter = if inner.tests_first { test(self)? } else { Value::TRUE };
+        let is_capped = self.flow.ir.is_legacy() && self.flow.ir.constant(enter).is_none() && inner.is_counted();
+        let rounds = self.flow.declare([Value::ZERO]);
         let break_to = self.flow.begin_loop(enter);
         let continue_to = self.flow.begin_block();
         self.with_targets(break_to, Some(continue_to), |this| this.block([&inner.body]))?;
@@ -103,8 +121,15 @@ impl<'a> Lowerer<'a> {
         if let Some(step) = &inner.step {
             self.expression(step)?;
         }
-        let again = test(self)?;
+        let mut again = test(self)?;
+        if is_capped {
+            let done = self.flow.ir.add(self.flow.get(rounds), Value::ONE);
+            self.flow.set(rounds, done);
+            let has_more = self.flow.ir.with_float(Binary::Less, done, MOST_LEGACY_ROUNDS);
+            again = self.flow.ir.and(again, has_more);
+        }
         self.flow.end_loop(again, span);
+        self.flow.release(rounds);
         Ok(())
     }
 

@@ -3,15 +3,13 @@
 //! A system value's declaration comes first, then the signature's table, then the order in which Fusion passes its
 //! inputs.
 
+use crate::front::FUSION_ORDER;
 use crate::front::sm4::keyword::SystemValue;
 use crate::front::sm4::listing::InputDeclaration;
 use crate::front::sm4::register::File;
 use crate::front::sm4::signature::NamedInput;
 use crate::ir::{Builder, Input, Semantic, Usage, Value};
 use crate::source::{Fault, Span};
-
-/// The tint, the texture coordinate and the position.
-const FUSION_ORDER: [Semantic; 3] = [Semantic(Usage::Color, 0), Semantic(Usage::TexCoord, 0), Semantic::POSITION];
 
 #[derive(Clone, Copy, Debug)]
 enum Content {
