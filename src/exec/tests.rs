@@ -171,7 +171,8 @@ impl Generator {
 
 fn random_program(seed: [u8; 32], size: [usize; 2]) -> Program {
     let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &seed);
-    let mut ir = Builder::literal(if random.next_u32() % 2 == 0 { Arithmetic::Legacy } else { Arithmetic::Ieee });
+    let mut ir =
+        Builder::literal(if random.next_u32().is_multiple_of(2) { Arithmetic::Legacy } else { Arithmetic::Ieee });
     let mut floats = Vec::new();
     for axis in [Axis::X, Axis::Y] {
         let pixel = ir.input_with(Input::Pixel(axis), Facts::between(0.0, size[axis as usize] as f32));
@@ -179,7 +180,7 @@ fn random_program(seed: [u8; 32], size: [usize; 2]) -> Program {
     }
     let conditions = vec![Value::TRUE, ir.less(floats[1], floats[3]), ir.with_float(Less, floats[2], 1.0), Value::TRUE];
     let pools = Pools { integers: vec![ir.unary(Unary::FloatToInt, floats[0])], floats, conditions };
-    let mut generator = Generator { takes_derivatives: random.next_u32() % 8 == 0, random, ir, pools };
+    let mut generator = Generator { takes_derivatives: random.next_u32().is_multiple_of(8), random, ir, pools };
     let length = generator.below(120);
     generator.steps(length, 0);
 

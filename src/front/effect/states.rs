@@ -76,6 +76,7 @@ pub(crate) mod words {
     macro_rules! enumerations {
         ($($name:ident { $($variant:ident = $number:literal),+ $(,)? })+) => {$(
             #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+            #[allow(clippy::enum_variant_names, reason = "the names are Direct3D's")]
             pub(crate) enum $name { $($variant = $number),+ }
 
             impl $name {

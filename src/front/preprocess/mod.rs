@@ -126,7 +126,7 @@ impl Preprocessor<'_> {
                     && (inner.has_else || condition::evaluate(operands, span, &mut self.macros, self.sources)?);
                 inner.is_settled |= inner.is_active;
             }
-            "endif" => drop(open.pop().ok_or_else(unmatched)?),
+            "endif" => _ = open.pop().ok_or_else(unmatched)?,
             _ if !is_active => {}
             "define" => self.macros.define(operands, span)?,
             "undef" => self.macros.undefine(&macro_name()?.text),

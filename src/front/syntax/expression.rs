@@ -117,7 +117,7 @@ impl Grammar {
                 );
             }
             _ => {
-                let Some((rest, (ty, lengths))) = self.cast(input) else { return self.postfix(input) };
+                let Some((rest, ty, lengths)) = self.cast(input) else { return self.postfix(input) };
                 let (rest, operand) = operand(rest)?;
                 return spanning(input, rest, ExprKind::Cast(Box::new(ty), lengths, operand));
             }
@@ -127,7 +127,7 @@ impl Grammar {
     }
 
     /// `(type)`, if that is what comes next.
-    fn cast<'a>(&self, input: Tokens<'a>) -> Option<(Tokens<'a>, (TypeName, Vec<Option<Expr>>))> {
+    fn cast<'a>(&self, input: Tokens<'a>) -> Option<(Tokens<'a>, TypeName, Vec<Option<Expr>>)> {
         let (inside, _) = (exactly("("), opt(exactly("const"))).parse(input).ok()?;
         inside.peek().filter(|first| self.is_type(first))?;
         let (rest, (ty, lengths, _)) = (|i| self.type_name(i), |i| self.lengths(i), exactly(")")).parse(inside).ok()?;
@@ -135,7 +135,7 @@ impl Grammar {
         let starts_operand = rest.peek().is_some_and(|next| {
             next.kind != TokenKind::Symbol || matches!(&*next.text, "(" | "+" | "-" | "!" | "~" | "++" | "--")
         });
-        starts_operand.then_some((rest, (ty, lengths)))
+        starts_operand.then_some((rest, ty, lengths))
     }
 
     pub(super) fn arguments<'a>(&self, input: Tokens<'a>) -> Parsed<'a, Vec<Expr>> {
