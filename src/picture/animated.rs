@@ -7,8 +7,8 @@ use std::time::Duration;
 use madfx::{Frame, Image};
 use rayon::prelude::*;
 
-use super::still::{gif_frame, png_encoder};
-use super::{Format, encode, encoding_failure, past_file_size_limit};
+use super::still::gif_frame;
+use super::{Format, encode, encoding_failure, past_file_size_limit, png};
 use crate::failure::Failure;
 
 /// Calls `make` for each index below `count`, several at once, and hands the results to `take` in order.
@@ -107,7 +107,7 @@ fn write_gif(file: &mut Bounded, plays: Option<NonZeroU32>, count: usize, draw: 
 
 fn write_png(file: &mut Bounded, plays: Option<NonZeroU32>, count: usize, draw: &Draw<'_>) -> Result<(), Failure> {
     let first = draw(0)?;
-    let mut encoder = png_encoder(file, &first.image);
+    let mut encoder = png::encoder(file, &first.image);
     encoder.set_animated(count as u32, plays.map_or(0, NonZeroU32::get)).map_err(encoding_failure)?;
     let mut writer = encoder.write_header().map_err(encoding_failure)?;
     let mut write = |frame: Frame| {

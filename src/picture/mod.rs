@@ -4,6 +4,7 @@ mod animated;
 mod format;
 mod interrupt;
 mod pixels;
+mod png;
 mod still;
 mod write;
 

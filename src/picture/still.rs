@@ -5,7 +5,7 @@ use image::{ExtendedColorType, ImageEncoder};
 use madfx::Image;
 
 use super::pixels::over;
-use super::{Format, encoding_failure};
+use super::{Format, encoding_failure, png};
 use crate::failure::Failure;
 
 const JPEG_QUALITY: u8 = 90;
@@ -17,7 +17,7 @@ pub fn encode(image: &Image, format: Format) -> Result<Vec<u8>, Failure> {
     let mut out = Vec::new();
     let is_opaque = || image.pixels().iter().all(|pixel| pixel[3] == 255);
     match format {
-        Format::Png => write_png(&mut out, image).map_err(encoding_failure)?,
+        Format::Png => png::write(&mut out, image).map_err(encoding_failure)?,
         Format::Jpeg => write_rgb(JpegEncoder::new_with_quality(&mut out, JPEG_QUALITY), image)?,
         // Old tools read only the 24-bit kind.
         Format::Bmp if is_opaque() => write_rgb(BmpEncoder::new(&mut out), image)?,
@@ -43,19 +43,6 @@ fn write_rgb(encoder: impl ImageEncoder, image: &Image) -> Result<(), Failure> {
     };
     let bytes: Vec<_> = image.pixels().iter().flat_map(over_black).collect();
     encoder.write_image(&bytes, image.width(), image.height(), ExtendedColorType::Rgb8).map_err(encoding_failure)
-}
-
-pub(super) fn png_encoder<W: std::io::Write>(out: W, image: &Image) -> png::Encoder<'static, W> {
-    let mut encoder = png::Encoder::new(out, image.width(), image.height());
-    encoder.set_color(png::ColorType::Rgba);
-    encoder.set_compression(png::Compression::Fast);
-    encoder
-}
-
-fn write_png(out: &mut Vec<u8>, image: &Image) -> Result<(), png::EncodingError> {
-    let mut writer = png_encoder(out, image).write_header()?;
-    writer.write_image_data(image.as_bytes())?;
-    writer.finish()
 }
 
 fn write_gif(out: &mut Vec<u8>, image: &Image) -> Result<(), gif::EncodingError> {

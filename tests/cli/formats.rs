@@ -26,6 +26,22 @@ fn lossless_formats_keep_every_pixel() {
 }
 
 #[test]
+fn png_is_exact_on_both_sides_of_each_palette_size() {
+    let sandbox = Sandbox::new();
+    for colors in [2_u32, 3, 4, 5, 16, 17, 256, 257] {
+        for alpha in [255, 7] {
+            // Rows of 259 end within a byte at every depth.
+            let color = |n: u32| image::Rgba([n as u8, (n >> 8) as u8, 9, if n == 1 { alpha } else { 255 }]);
+            let picture = image::RgbaImage::from_fn(259, 2, |x, y| color((x + y) % colors));
+            picture.save(sandbox.path("in.png")).unwrap();
+            assert_eq!(sandbox.apply("same.fx in.png").concat(), picture.into_raw(), "{colors} colours");
+            // The header's colour type is 3 for a palette.
+            assert_eq!(sandbox.read("out.png")[25] == 3, colors <= 256);
+        }
+    }
+}
+
+#[test]
 fn gif_is_exact_for_few_colours_and_rounds_alpha() {
     let sandbox = Sandbox::new();
     sandbox.image("in.png", &[ORANGE, [9, 9, 9, 127], [0, 0, 255, 128]]);
