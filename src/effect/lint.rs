@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::value::is_pixel_size;
 use super::{Api, Effect, Loaded, Value, Widget};
+use crate::front::effect::Pass;
 use crate::front::hlsl::{BufferMember, Scalar, Type};
 use crate::front::{Dimension, Language, Shader, Stage};
 use crate::ir::{Input, Op, Semantic, Usage};
@@ -80,7 +81,10 @@ fn unfilled_stages(effect: &Loaded, manifest: &Manifest) -> Vec<Fault> {
 fn misspelt_parameters(effect: &Loaded, manifest: &Manifest) -> Vec<Fault> {
     /// Each is compared with every global, and no real manifest has more.
     const MOST_COMPARED: usize = 200;
-    let setups = effect.file.passes().flat_map(|pass| pass.setup.ops.iter().copied());
+    let setups = effect.file.passes().flat_map(|Pass { setup, .. }| {
+        let live = setup.needed_for(setup.outputs.iter().map(|&(_, value)| value));
+        setup.ops.iter().zip(live).filter_map(|(&op, is_live)| is_live.then_some(op))
+    });
     let ops = shaders(effect).flat_map(Shader::live_ops).chain(setups);
     let read: FxHashSet<_> =
         ops.filter_map(|op| if let Op::Input(Input::Global(word)) = op { Some(word as usize) } else { None }).collect();
@@ -111,6 +115,8 @@ fn slips(a: &str, b: &str) -> Option<usize> {
 }
 
 /// Members of the buffer `b0` that receive something other than their own parameter.
+///
+/// It stops at the first that is out of place, as the later ones are likely to be so for the same reason.
 fn misread_buffer(members: &[BufferMember], manifest: &Manifest) -> Vec<Fault> {
     let (mut by_word, mut by_name) = (FxHashMap::default(), FxHashMap::default());
     for (parameter, start) in manifest.parameters.iter().zip(manifest.buffer_layout()) {
@@ -134,7 +140,6 @@ fn misread_buffer(members: &[BufferMember], manifest: &Manifest) -> Vec<Fault> {
                 received.map_or("this receives nothing".into(), |other| format!("this receives `{}`", other.code));
             let help = "the buffer must list the manifest's parameters in order, spacers too; a colour is a `float4`";
             faults.push(Fault::new(*span, message).label(label).help(help));
-            // Every later member is likely to be out of step for the same reason.
             break;
         }
         if received.is_none() {
@@ -144,6 +149,7 @@ fn misread_buffer(members: &[BufferMember], manifest: &Manifest) -> Vec<Fault> {
                 "the buffer `b0` holds the manifest's parameters and nothing else; a constant must be `static`"
             };
             faults.push(Fault::new(*span, format!("no parameter of the manifest fills `{name}`")).help(help));
+            break;
         }
         faults.extend(words.iter().find_map(|(scalar, word)| {
             let Parameter { code, kind, .. } = by_word.get(word)?;
@@ -166,11 +172,14 @@ fn misordered_inputs(shader: &Shader) -> Option<Fault> {
         (Semantic(Usage::TexCoord, 0), "TEXCOORD0"),
         (Semantic::POSITION, "SV_POSITION"),
     ];
-    let mut inputs = shader.signature.iter().zip(ORDER).filter(|_| shader.profile.stage == Stage::Pixel);
-    let (&(_, span), (_, expected)) = inputs.find(|((declared, _), (expected, _))| declared != expected)?;
-    let fault = Fault::new(
-        span,
-        format!("the shader's inputs are out of order: the game passes `{expected}` in the place of another"),
-    );
-    Some(fault.help("declare `COLOR0`, `TEXCOORD0` and then, if it is needed, `SV_POSITION`"))
+    // The compiler gives a semantic that is declared twice only one register.
+    let mut seen = FxHashSet::default();
+    let distinct = shader.signature.iter().filter(|(semantic, _)| seen.insert(*semantic));
+    let is_read =
+        |semantic| shader.live_ops().any(|op| matches!(op, Op::Input(Input::Varying(own, _)) if own == semantic));
+    let mut inputs = distinct.zip(ORDER).filter(|_| shader.profile.stage == Stage::Pixel);
+    let (&(_, span), (_, expected)) =
+        inputs.find(|&(&(declared, _), (expected, _))| declared != expected && is_read(declared))?;
+    let fault = Fault::new(span, format!("the game passes `{expected}` where this shader expects another input"));
+    Some(fault.help("declare `COLOR0`, `TEXCOORD0` and then, if it is needed, `SV_POSITION`, in that order"))
 }
