@@ -57,7 +57,7 @@ impl Collection {
 fn matches(search: &Search) -> Result<Vec<PathBuf>, Failure> {
     let found = search.run(&EFFECT_EXTENSIONS, |_| false)?;
     let mut paths: Vec<_> = (found.iter())
-        .flat_map(|found| found.names.iter().map(|name| search.base.join(&found.below).join(&**name)))
+        .flat_map(|found| found.names.iter().map(|name| search.base.join(&found.below).join(name)))
         .filter_map(|path| Files::disk().versions(path).into_iter().next())
         .collect();
     paths.sort();

@@ -1,6 +1,6 @@
 //! Finds the files that a folder or a pattern stands for. Windows shells leave patterns to the program.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -16,11 +16,47 @@ pub struct Search {
     depth: usize,
 }
 
-/// The files found in one folder, in order. Names alone keep a search of many files small.
+/// The files found in one folder, in order.
+#[derive(Default)]
 pub struct Found {
     /// The way from the search's base to the folder.
     pub below: PathBuf,
-    pub names: Vec<Box<OsStr>>,
+    pub names: Names,
+}
+
+/// File names in one allocation, as they are the only memory that grows with a batch.
+#[derive(Default)]
+pub struct Names {
+    /// Each ends in a NUL.
+    text: String,
+    starts: Vec<usize>,
+    /// Those that are not Unicode.
+    others: Vec<OsString>,
+}
+
+impl Names {
+    pub fn push(&mut self, name: &OsStr) {
+        let Some(name) = name.to_str().filter(|name| !name.contains('\0')) else {
+            return self.others.push(name.into());
+        };
+        self.starts.push(self.text.len());
+        self.text.extend([name, "\0"]);
+    }
+
+    fn sort(&mut self) {
+        // NUL sorts first, so the text from each start is in the order of its name.
+        self.starts.sort_unstable_by_key(|&start| &self.text[start..]);
+        self.others.sort_unstable();
+    }
+
+    pub fn count(&self) -> usize {
+        self.starts.len() + self.others.len()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &OsStr> {
+        let names = self.starts.iter().filter_map(|&start| self.text[start..].split('\0').next());
+        names.map(OsStr::new).chain(self.others.iter().map(OsString::as_os_str))
+    }
 }
 
 impl Search {
@@ -46,7 +82,7 @@ impl Search {
         while let Some(below) = pending.pop() {
             let folder = self.base.join(&below);
             let unreadable = |error| Failure::io("read", &folder, &error);
-            let (mut names, mut folders) = (Vec::new(), Vec::new());
+            let (mut names, mut folders) = (Names::default(), Vec::new());
             for entry in fs::read_dir(Path::new(".").join(&folder)).map_err(unreadable)? {
                 let entry = entry.map_err(unreadable)?;
                 let name = entry.file_name();
@@ -57,13 +93,13 @@ impl Search {
                 if kind.is_dir() {
                     folders.extend((below.components().count() < self.depth && !avoid(&entry.path())).then_some(path));
                 } else if self.takes(&path, extensions) && (kind.is_file() || entry.path().is_file()) {
-                    names.push(name.into_boxed_os_str());
+                    names.push(&name);
                 }
             }
-            names.sort_unstable();
+            names.sort();
             folders.sort_unstable();
             pending.extend(folders.into_iter().rev());
-            found.extend((!names.is_empty()).then_some(Found { below, names }));
+            found.extend((names.count() > 0).then_some(Found { below, names }));
         }
         Ok(found)
     }

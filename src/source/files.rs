@@ -1,6 +1,7 @@
 //! Where effects are read from: the disk, memory, or a zip.
 
 use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::fs;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
@@ -122,29 +123,38 @@ impl Files {
             let entries = fs::read_dir(if folder.as_os_str().is_empty() { Path::new(".") } else { folder });
             return entries.into_iter().flatten().flatten().map(|entry| folder.join(entry.file_name())).collect();
         };
-        let prefix = normalize(folder);
-        let inside = memory.range(prefix.clone()..).map_while(|(path, _)| path.strip_prefix(&prefix).ok());
-        let mut entries: Vec<_> = inside.filter_map(|rest| Some(folder.join(rest.components().next()?))).collect();
+        let mut entries: Vec<_> =
+            inside(memory, folder).filter_map(|rest| Some(folder.join(rest.components().next()?))).collect();
         entries.dedup();
         entries
     }
 
     /// Every file under `folder` that is not hidden, at any depth. Links to folders are not followed.
     pub(crate) fn walk(&self, folder: &Path) -> Vec<PathBuf> {
-        let is_hidden = |path: &Path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+        let is_hidden = |name: &OsStr| name.as_encoded_bytes().starts_with(b".");
+        if let Some(memory) = &self.memory {
+            let shown = inside(memory, folder).filter(|rest| rest.file_name().is_some() && !rest.iter().any(is_hidden));
+            return shown.map(|rest| folder.join(rest)).collect();
+        }
         let (mut files, mut pending) = (Vec::new(), self.entries(folder));
         while let Some(entry) = pending.pop() {
-            if is_hidden(&entry) {
+            if entry.file_name().is_some_and(is_hidden) {
                 continue;
             }
-            if self.is_file(&entry) {
+            if entry.is_file() {
                 files.push(entry);
-            } else if self.memory.is_some() || !entry.is_symlink() {
+            } else if !entry.is_symlink() {
                 pending.extend(self.entries(&entry));
             }
         }
         files
     }
+}
+
+/// The way from `folder` to each file under it.
+fn inside<'a>(memory: &'a BTreeMap<PathBuf, Content>, folder: &Path) -> impl Iterator<Item = &'a Path> {
+    let prefix = normalize(folder);
+    memory.range(prefix.clone()..).map_while(move |(path, _)| path.strip_prefix(&prefix).ok())
 }
 
 /// `None` if the file has more than `most` bytes. A pipe or a device does not tell its length beforehand.

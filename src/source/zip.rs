@@ -13,10 +13,20 @@ use crate::limits;
 
 /// A file in a zip.
 pub(super) struct Entry {
-    archive: ZipArchive<Cursor<Arc<[u8]>>>,
+    archive: ZipArchive<Cursor<Shared>>,
     index: usize,
     /// What the zip says that it unpacks to.
     pub size: u64,
+}
+
+/// A zip's bytes. Making an `Arc<[u8]>` of them would copy them.
+#[derive(Clone)]
+struct Shared(Arc<Vec<u8>>);
+
+impl AsRef<[u8]> for Shared {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
+    }
 }
 
 /// The files in the zip at `path`, whose content is `bytes`, each with its path inside.
@@ -27,7 +37,7 @@ pub(super) fn entries(bytes: Vec<u8>, path: &Path) -> Fallible<Vec<(PathBuf, Ent
     if limits::ZIP_ENTRIES.is_passed_by(bytes.windows(4).filter(|window| window == b"PK\x01\x02").count()) {
         return Err(past(limits::ZIP_ENTRIES));
     }
-    let mut archive = ZipArchive::new(Cursor::new(Arc::from(bytes))).map_err(damaged)?;
+    let mut archive = ZipArchive::new(Cursor::new(Shared(Arc::new(bytes)))).map_err(damaged)?;
     let (mut entries, mut total) = (Vec::new(), 0_usize);
     for index in 0..archive.len() {
         let (name, size) = {

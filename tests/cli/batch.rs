@@ -58,6 +58,17 @@ fn lists_are_read_as_any_tool_writes_them() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_name_need_not_be_unicode() {
+    let sandbox = Sandbox::new();
+    let name = <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(b"caf\xe9.png");
+    std::fs::rename(sandbox.path("in.png"), sandbox.path("").join(name)).unwrap();
+    sandbox.run("apply invert . -o walked").succeeds();
+    sandbox.pipe("apply invert --files-from - -o listed", *b"caf\xe9.png\n").succeeds();
+    assert!(sandbox.path("walked").join(name).is_file() && sandbox.path("listed").join(name).is_file());
+}
+
+#[test]
 fn a_dash_is_a_standard_stream() {
     let sandbox = Sandbox::new();
     let run = sandbox.pipe("apply invert - -o -", sandbox.read("in.png")).succeeds();

@@ -34,6 +34,16 @@ fn a_broken_effect_gets_a_card_with_its_error() {
 }
 
 #[test]
+fn an_image_parameter_without_an_image_gets_a_sample() {
+    let sandbox = Sandbox::new();
+    sandbox.write("fx/a.fx", effect("sampler2D mask : register(s1);", "tex2D(mask, uv)"));
+    sandbox.write("fx/a.xml", "<effect><parameter><code>mask</code><type>image</type></parameter></effect>");
+    sandbox.run("gallery fx in.png -o site").exits(0, "");
+    assert_ne!(sandbox.pixels("site/pictures/0001-a.png"), [[0, 0, 0, 255]]);
+    assert!(String::from_utf8(sandbox.read("site/index.html")).unwrap().contains("stands in for mask"));
+}
+
+#[test]
 fn only_a_gallery_is_replaced() {
     let sandbox = with_effects();
     for _ in 0..2 {

@@ -1,6 +1,5 @@
 //! The images that files, folders, patterns and lists stand for.
 
-use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
@@ -47,10 +46,11 @@ impl Inputs {
     fn add(&mut self, path: &Path, avoided: Option<&Path>) -> Result<(), Failure> {
         let Some(search) = Search::of(path).filter(|_| !is_standard_stream(path)) else {
             let (folder, name) = path.parent().zip(path.file_name()).unwrap_or((Path::new(""), path.as_os_str()));
-            let name = Box::<OsStr>::from(name);
-            match self.folders.last_mut().filter(|(base, last)| base == folder && last.below.as_os_str().is_empty()) {
-                Some((_, last)) => last.names.push(name),
-                None => self.folders.push((folder.to_owned(), Found { below: PathBuf::new(), names: vec![name] })),
+            if !self.folders.last().is_some_and(|(base, last)| base == folder && last.below.as_os_str().is_empty()) {
+                self.folders.push((folder.to_owned(), Found::default()));
+            }
+            if let Some((_, last)) = self.folders.last_mut() {
+                last.names.push(name);
             }
             return Ok(());
         };
@@ -65,12 +65,12 @@ impl Inputs {
     }
 
     pub fn count(&self) -> usize {
-        self.folders.iter().map(|(_, found)| found.names.len()).sum()
+        self.folders.iter().map(|(_, found)| found.names.count()).sum()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Input> + Send {
         self.folders.iter().flat_map(|(base, found)| {
-            let mirrored = found.names.iter().map(|name| found.below.join(&**name));
+            let mirrored = found.names.iter().map(|name| found.below.join(name));
             mirrored.map(|mirrored| Input { path: base.join(&mirrored), mirrored })
         })
     }
@@ -102,7 +102,7 @@ fn listed_path(line: Vec<u8>) -> Option<PathBuf> {
 
 #[cfg(unix)]
 fn path_from(bytes: &[u8]) -> PathBuf {
-    <OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
+    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
 }
 
 #[cfg(not(unix))]

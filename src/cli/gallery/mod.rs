@@ -5,13 +5,13 @@ mod page;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use madfx::{Diagnostic, Effect, Image, Settings};
+use madfx::{Diagnostic, Effect, Image, Parameter, Settings, Value};
 
 use super::collection::Collection;
 use super::effect_args::PreprocessorArgs;
 use super::guard::Guard;
 use super::report::{self, Failure, Progress, counted};
-use super::test_card;
+use super::{summary, test_card};
 use crate::picture::{self, Format};
 
 /// The folder for the pictures, beside the page.
@@ -41,6 +41,8 @@ pub struct Gallery {
 struct Scene {
     object: Image,
     background: Option<Image>,
+    /// For image parameters that have none, with which most effects would be black.
+    stand_in: Image,
 }
 
 impl Gallery {
@@ -69,8 +71,8 @@ impl Gallery {
             let place = path.strip_prefix(&self.folder).ok().filter(|rest| rest.file_name().is_some()).unwrap_or(path);
             let drawn = collection.load(path).and_then(|effect| Ok((scene.draw(&effect)?, effect)));
             Ok::<_, Failure>(match drawn {
-                Ok(((image, warnings), effect)) => {
-                    (page::card(place, &effect, &save(picture_name(index, path), &image)?, &warnings), None)
+                Ok(((image, notes), effect)) => {
+                    (page::card(place, &effect, &save(picture_name(index, path), &image)?, &notes), None)
                 }
                 Err(error) => (page::broken_card(place, &error), Some((path, error))),
             })
@@ -94,11 +96,10 @@ impl Gallery {
 
     fn scene(&self) -> Result<Scene, Diagnostic> {
         let background = self.background.as_ref().map(Image::open).transpose()?;
+        let stand_in = test_card::background();
         Ok(match &self.image {
-            Some(path) => Scene { object: Image::open(path)?, background },
-            None => {
-                Scene { object: test_card::object(), background: background.or_else(|| Some(test_card::background())) }
-            }
+            Some(path) => Scene { object: Image::open(path)?, background, stand_in },
+            None => Scene { object: test_card::object(), background: background.or(Some(stand_in.clone())), stand_in },
         })
     }
 }
@@ -122,11 +123,17 @@ fn picture_name(index: usize, effect: &Path) -> String {
 
 impl Scene {
     /// With the values that the manifest has for thumbnails. An effect that reads the background is shown over it.
-    fn draw(&self, effect: &Effect) -> Result<(Image, Vec<Diagnostic>), Diagnostic> {
-        let mut settings = Settings::default();
-        let previews = super::summary::parameters(effect)
-            .filter_map(|parameter| Some((parameter.name.clone(), parameter.preview.clone()?)));
-        settings.values.extend(previews);
+    /// It comes with notes on why the picture may mislead.
+    fn draw(&self, effect: &Effect) -> Result<(Image, Vec<String>), Diagnostic> {
+        let (mut settings, mut lacking) = (Settings::default(), Vec::new());
+        for Parameter { name, preview, default, .. } in summary::parameters(effect) {
+            if let Some(preview) = preview {
+                settings.values.insert(name.clone(), preview.clone());
+            } else if *default == Value::Image(None) {
+                settings.values.insert(name.clone(), Value::Image(Some(self.stand_in.clone())));
+                lacking.push(name.as_str());
+            }
+        }
         settings.background = self.background.clone().filter(|_| effect.outline().reads_background);
         let (width, height) = (self.object.width(), self.object.height());
         let plan = effect.plan(width, height, &settings)?;
@@ -134,6 +141,8 @@ impl Scene {
         if let Some(background) = &settings.background {
             image = picture::composite(&image, background, settings.origin(width, height));
         }
-        Ok((image, plan.warnings().to_vec()))
+        let sample = (!lacking.is_empty()).then(|| format!("a sample image stands in for {}", lacking.join(", ")));
+        let warnings = plan.warnings().iter().take(1).map(|warning| warning.message().to_owned());
+        Ok((image, sample.into_iter().chain(warnings).collect()))
     }
 }

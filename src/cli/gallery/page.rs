@@ -5,6 +5,7 @@ use std::path::Path;
 
 use madfx::{Diagnostic, Effect, Parameter};
 
+use crate::cli::report::counted;
 use crate::cli::summary;
 
 /// Marks a page as one that may be replaced.
@@ -58,7 +59,7 @@ pub fn whole(title: &str, original: &str, cards: &str) -> String {
 }
 
 /// `picture` is its address.
-pub fn card(path: &Path, effect: &Effect, picture: &str, warnings: &[Diagnostic]) -> String {
+pub fn card(path: &Path, effect: &Effect, picture: &str, notes: &[String]) -> String {
     let (about, picture) = (effect.about(), Text(picture));
     let mut html =
         format!(r#"<article><a href="{picture}"><img src="{picture}" alt="{}" loading="lazy"></a>"#, Text(&about.name));
@@ -68,12 +69,10 @@ pub fn card(path: &Path, effect: &Effect, picture: &str, warnings: &[Diagnostic]
     let author = (!about.author.is_empty()).then(|| about.author.clone());
     html += &paragraph("facts", author.into_iter().chain(apis).chain(background).collect::<Vec<_>>().join(" · "));
     html += &paragraph("description", &about.description);
-    html.extend(
-        warnings.iter().take(1).map(|warning| paragraph("warning", warning.help().unwrap_or(warning.message()))),
-    );
+    html.extend(notes.iter().map(|note| paragraph("note", note)));
     let rows: Vec<_> = summary::parameters(effect).map(parameter_row).collect();
     if !rows.is_empty() {
-        let count = crate::cli::report::counted(rows.len(), "parameter");
+        let count = counted(rows.len(), "parameter");
         html += &format!("<details><summary>{count}</summary><table>");
         html += &format!("<tr><th>Name<th>Shown<th>Default<th>Range</tr>{}</table></details>", rows.concat());
     }
