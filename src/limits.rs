@@ -17,7 +17,8 @@ const fn limit(name: &'static str, most: usize, unit: &'static str) -> Limit {
 /// An effect's text with all its includes, a manifest, or a compiled shader.
 pub(crate) const SOURCE_SIZE: Limit = limit("source size", 4 << 20, "bytes");
 pub(crate) const INCLUDE_DEPTH: Limit = limit("include depth", 32, "levels");
-pub(crate) const MACRO_EXPANSION: Limit = limit("macro expansion", 2_000_000, "tokens");
+/// The tokens of an effect with its includes, and apart from those the tokens that macros produce.
+pub(crate) const MACRO_EXPANSION: Limit = limit("macro expansion", 1_000_000, "tokens");
 /// Brackets, blocks, macros and calls inside one another.
 pub(crate) const NESTING: Limit = limit("nesting", 500, "levels");
 /// Loops and types are walked on ordinary stacks after loading, so they have a lower limit.

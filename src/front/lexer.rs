@@ -116,6 +116,9 @@ fn measure(text: &str) -> (TokenKind, usize) {
         (TokenKind::Name, text.len() - text.trim_start_matches(is_name_part).len())
     } else if let Some(length) = string_length(text) {
         (TokenKind::String, length)
+    } else if first == '"' {
+        // Taking the whole line saves searching it again from each later quote.
+        (TokenKind::Symbol, text.find('\n').unwrap_or(text.len()))
     } else {
         let long = LONG_SYMBOLS.iter().find(|symbol| text.starts_with(**symbol));
         (TokenKind::Symbol, long.map_or(first.len_utf8(), |symbol| symbol.len()))
@@ -140,7 +143,7 @@ fn string_length(text: &str) -> Option<usize> {
     for (offset, c) in text.strip_prefix('"')?.char_indices() {
         match c {
             '"' if !escaped => return Some(offset + 2),
-            '\n' if !escaped => break,
+            '\n' => break,
             _ => escaped = c == '\\' && !escaped,
         }
     }

@@ -139,6 +139,9 @@ impl From<SyntaxError<'_>> for Fault {
             (Some(found), Expectation::Token(";")) if found.starts_line => {
                 Fault::new(input.previous, "expected `;` after this")
             }
+            (Some(found), _) if found.text.starts_with('"') && found.kind == TokenKind::Symbol => {
+                Fault::new(found.span, "this string is never closed")
+            }
             (Some(found), _) if !found.text.is_ascii() && found.kind == TokenKind::Symbol => {
                 Fault::new(found.span, format!("expected {wanted}, found `{}`", found.text))
                     .help("outside comments and strings, code can hold only ASCII characters")

@@ -33,6 +33,7 @@ pub(crate) struct Builder {
     uniform: Vec<bool>,
     known: FxHashMap<Op, Value>,
     pub(super) tables: Vec<Arc<[u32]>>,
+    known_tables: FxHashMap<Arc<[u32]>, TableId>,
     /// The program's body, then the body of each open loop.
     blocks: Vec<Vec<Step>>,
     work: usize,
@@ -56,6 +57,7 @@ impl Builder {
             uniform: Vec::new(),
             known: FxHashMap::default(),
             tables: Vec::new(),
+            known_tables: FxHashMap::default(),
             blocks: vec![Vec::new()],
             work: 0,
         };
@@ -121,11 +123,10 @@ impl Builder {
     /// Adds a table, which must not be empty.
     pub fn table(&mut self, words: Arc<[u32]>) -> TableId {
         self.work += words.len() / 16;
-        let index = self.tables.iter().position(|table| Arc::ptr_eq(table, &words) || *table == words);
-        TableId(index.unwrap_or_else(|| {
-            self.tables.push(words);
-            self.tables.len() - 1
-        }) as u32)
+        *self.known_tables.entry(words).or_insert_with_key(|words| {
+            self.tables.push(words.clone());
+            TableId(self.tables.len() as u32 - 1)
+        })
     }
 
     pub fn op(&self, value: Value) -> Op {

@@ -36,6 +36,7 @@ struct Details {
 pub struct Place {
     file: PathBuf,
     line: usize,
+    column: usize,
     line_text: String,
     marked: Range<usize>,
 }
@@ -53,7 +54,7 @@ impl Place {
 
     /// The column in characters, from 1.
     pub fn column(&self) -> usize {
-        1 + self.line_text[..self.marked.start].chars().count()
+        self.column
     }
 }
 
@@ -147,8 +148,15 @@ impl Sources {
         let line_start = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
         let line_end = text[start..].find('\n').map_or(text.len(), |length| start + length);
         let end = text.floor_char_boundary((span.end as usize).clamp(start, line_end));
-        let [before, marked, after] = [line_start..start, start..end, end..line_end].map(|part| printable(&text[part]));
+        // A generated file can be one huge line.
+        const MARGIN: usize = 300;
+        let shown_end = text.floor_char_boundary(line_end.min(start + 2 * MARGIN));
+        let (shown_start, end) =
+            (text.floor_char_boundary(line_start.max(start.saturating_sub(MARGIN))), end.min(shown_end));
+        let [before, marked, after] =
+            [shown_start..start, start..end, end..shown_end].map(|part| printable(&text[part]));
         Place {
+            column: 1 + text[line_start..start].chars().count(),
             file: self.path(span.file).to_owned(),
             line: self.line(span),
             marked: before.len()..before.len() + marked.len(),

@@ -32,6 +32,9 @@ const WIDTH: usize = 8;
 /// The most blocks that the code works on at once.
 const MAX_GROUP: usize = 4;
 
+/// Compiling more operations than this would take too much memory.
+const LONGEST_PROGRAM: usize = 100_000;
+
 /// Returns 0 if it gave up on a loop.
 type RowFunction = unsafe extern "sysv64" fn(
     scratch: *mut Vector,
@@ -62,10 +65,13 @@ pub(super) struct Runner<'a> {
 }
 
 impl Jit {
-    /// `None` if the processor lacks the instructions, the program has an operation without one, or the system
+    /// `None` if the processor lacks the instructions, the program is too long or has an operation without one, or the system
     /// refuses executable memory.
     pub fn compile(code: &Tabulated, size: [usize; 2], images: &[Texels<'_>]) -> Option<Self> {
         if !is_x86_feature_detected!("avx2") || !is_x86_feature_detected!("fma") {
+            return None;
+        }
+        if code.program.ops.len() > LONGEST_PROGRAM {
             return None;
         }
         let program = legalize(&code.program);

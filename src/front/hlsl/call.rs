@@ -87,9 +87,7 @@ impl<'a> Lowerer<'a> {
                 let fault = Fault::new(name.span, format!("there is no function `{}`", name.text));
                 Err(match intrinsic::hlsl_for_glsl(&name.text) {
                     Some(hlsl) => fault.help(format!("HLSL calls it `{hlsl}`")),
-                    None => {
-                        fault.suggest(&name.text, self.functions.keys().map(|name| &**name).chain(intrinsic::names()))
-                    }
+                    None => fault.suggest(&name.text, self.known_names().chain(intrinsic::names())),
                 })
             }
             _ => {
@@ -142,6 +140,9 @@ impl<'a> Lowerer<'a> {
         span: Span,
     ) -> Fallible<(Typed, Vec<Typed>)> {
         let Function { name, parameters, body, .. } = signature.function;
+        if self.is_tentative {
+            return Err(Fault::new(span, "a function cannot be called here"));
+        }
         let body =
             body.as_ref().ok_or_else(|| Fault::new(span, format!("`{}` is declared, but has no body", name.text)))?;
         if self.frames.iter().any(|frame| frame.function == name.span) {

@@ -33,7 +33,7 @@ impl<'a> Lowerer<'a> {
                     let common = ["float", "float2", "float3", "float4", "int", "bool", "sampler2D", "texture"];
                     fault.suggest(
                         &name.text,
-                        self.scopes.names().filter(|name| self.scopes.ty(name).is_some()).chain(common),
+                        self.known_names().filter(|name| self.scopes.ty(name).is_some()).chain(common),
                     )
                 }
             }

@@ -92,7 +92,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn binding(&self, name: &str, span: Span) -> Fallible<Binding> {
-        let unknown = || Fault::new(span, format!("`{name}` is not declared")).suggest(name, self.scopes.names());
+        let unknown = || Fault::new(span, format!("`{name}` is not declared")).suggest(name, self.known_names());
         self.scopes.value(name).cloned().ok_or_else(unknown)
     }
 

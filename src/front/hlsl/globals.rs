@@ -1,5 +1,7 @@
 //! Global variables: those that the host sets, and the file's own.
 
+use rustc_hash::FxHashMap;
+
 use super::{Binding, Lowerer, Object, Scalar, Shape, Type, Typed, Unit};
 use crate::front::syntax::{Buffer, Declaration, Declarator, ExprKind, Item, Statement, StatementKind};
 use crate::ir::{Arithmetic, Binary, Input, Unary, Value};
@@ -11,6 +13,7 @@ pub(crate) struct Globals {
     pub variables: Vec<Global>,
     /// What each [`Input::Global`] starts as: a float, a 32-bit integer, or for a `bool` 0 or 1.
     pub defaults: Vec<u32>,
+    by_name: FxHashMap<String, usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -67,6 +70,7 @@ impl Globals {
                     _ => word,
                 });
             }
+            globals.by_name.insert(declarator.name.text.to_string(), index);
             globals.variables.push(Global {
                 name: declarator.name.text.to_string(),
                 span,
@@ -83,7 +87,7 @@ impl Globals {
     pub fn resolve(&self, path: &str) -> Option<(Type, Vec<usize>)> {
         let split = |text: &'_ str| text.find(['.', '[']).unwrap_or(text.len());
         let (name, mut rest) = path.split_at(split(path));
-        let global = self.variables.iter().find(|global| global.name == name)?;
+        let global = &self.variables[*self.by_name.get(name)?];
         let mut ty = global.ty.clone();
         let mut words: Vec<_> = (global.first_word..global.first_word + ty.size()).collect();
         while !rest.is_empty() {
@@ -147,14 +151,26 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
+    /// A variable's first value, if it can be worked out here and without calling a function.
+    fn tentative_value(&mut self, declaration: &'a Declaration, declarator: &'a Declarator) -> Option<Typed> {
+        self.is_tentative = true;
+        let value = self.resolve_type(&declaration.ty).and_then(|base| self.initial_value(&base, declarator));
+        self.is_tentative = false;
+        value.ok()
+    }
+
+    /// The names that a misspelling may have meant. A fault that will be passed over needs none.
+    pub(super) fn known_names(&self) -> impl Iterator<Item = &str> {
+        let functions = self.functions.keys().map(|name| &**name);
+        self.scopes.names().chain(functions).take(if self.is_tentative { 0 } else { usize::MAX })
+    }
+
     /// One whose type or initializer needs the function's own names cannot be set up here, and stays a local.
     fn declare_statics(&mut self, body: &'a [Statement]) {
         self.flow.charge(body.len());
         for declaration in find_statics(body) {
             for declarator in &declaration.declarators {
-                if let Ok(value) =
-                    self.resolve_type(&declaration.ty).and_then(|base| self.initial_value(&base, declarator))
-                {
+                if let Some(value) = self.tentative_value(declaration, declarator) {
                     let binding = self.store_new(value, false);
                     self.statics.insert(declarator.name.span, binding);
                 }
@@ -246,8 +262,7 @@ impl<'a> Lowerer<'a> {
         let mut annotations = Vec::new();
         for declaration in declarations {
             for declarator in &declaration.declarators {
-                let value = self.resolve_type(&declaration.ty).and_then(|base| self.initial_value(&base, declarator));
-                let annotation = value.ok().and_then(|value| self.annotation(value));
+                let annotation = self.tentative_value(declaration, declarator).and_then(|value| self.annotation(value));
                 annotations.extend(annotation.map(|annotation| (declarator.name.text.to_string(), annotation)));
             }
         }

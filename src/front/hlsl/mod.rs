@@ -107,6 +107,8 @@ pub(crate) struct Lowerer<'a> {
     /// Something like an array's length is being worked out, in which a global stands for its default.
     wants_constant: bool,
     used_default: bool,
+    /// A fault will be passed over, so nothing may be started that it would leave half done.
+    is_tentative: bool,
     depth: usize,
     warnings: Vec<Fault>,
 }
@@ -127,6 +129,7 @@ impl<'a> Lowerer<'a> {
             sampled: Vec::new(),
             wants_constant: false,
             used_default: false,
+            is_tentative: false,
             depth: 0,
             warnings: Vec::new(),
         };

@@ -96,6 +96,10 @@ impl Macros {
         let mut pending: Vec<_> = tokens.into_iter().rev().map(Pending::Token).collect();
         while let Some(mut next) = self.next(&mut pending) {
             let Some(definition) = self.definitions.get(&next.token.text).filter(|_| !next.is_inert).cloned() else {
+                if next.token.is("__LINE__") || next.token.is("__FILE__") {
+                    // Finding a line means counting those before it.
+                    self.count(8 + next.token.span.start as usize / 1024, &next.token)?;
+                }
                 output.push(Marked { token: built_in(next.token, sources), ..next });
                 continue;
             };

@@ -96,6 +96,9 @@ impl Preprocessor<'_> {
             } else if !is_directive(first) && conditionals.last().is_none_or(|open| open.is_active) {
                 let expanded = self.macros.expand(run, self.sources)?;
                 self.output.tokens.extend(expanded);
+                if limits::MACRO_EXPANSION.is_passed_by(self.output.tokens.len()) {
+                    return Err(Fault::past_limit(first.span, "from here on, the effect", limits::MACRO_EXPANSION));
+                }
             }
         }
         self.open_files.pop();
