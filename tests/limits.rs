@@ -29,7 +29,7 @@ fn nest(open: &str, inside: &str, close: &str, depth: usize) -> String {
     format!("{}{inside}{}", open.repeat(depth), close.repeat(depth))
 }
 
-/// Lines made from `template`, in which `N` is the line's number and `M` is the one before.
+/// Lines made from `template`, in which `@N` is the line's number and `@M` is the one before.
 fn ladder(template: &str, steps: usize) -> String {
     let line = |step: usize| template.replace("@N", &step.to_string()).replace("@M", &(step - 1).to_string()) + "\n";
     (1..=steps).map(line).collect()
@@ -85,6 +85,12 @@ fn a_long_sum_is_not_deep() {
 }
 
 #[test]
+fn a_line_full_of_unclosed_strings_is_read_once() {
+    let error = draw_with("string s = \"".to_owned() + &"\\\"".repeat(500_000), Executor::Auto).unwrap_err();
+    assert_eq!(error.message(), "this string is never closed");
+}
+
+#[test]
 fn huge_arrays() {
     assert_refused(shader("float4 a[2000000000];", ""), "array size");
     assert_refused(shader("float a[1000][1000][1000];", ""), "array size");
@@ -113,6 +119,12 @@ fn an_endless_loop_ends_in_machine_code_too() {
     let body = "uv = tex2D(image, uv); while (uv.x > 0) uv.x += 1;";
     let error = draw_with(shader("sampler2D image;", body), Executor::MachineCode).unwrap_err();
     assert_eq!(error.place().unwrap().line(), 3);
+}
+
+#[test]
+fn an_endless_loop_is_reported_even_if_it_computes_nothing() {
+    assert!(draw_with(shader("", "while (true) {}"), Executor::Scalar).is_err());
+    assert!(draw_with(shader("", "if (uv.x > 1) while (true) {}"), Executor::Scalar).is_ok());
 }
 
 #[test]

@@ -293,6 +293,10 @@ impl Flow {
         let Some(open) = self.loops.pop() else { return };
         self.set(open.again, again);
         self.end_block();
+        if self.ir.truth(self.get(open.again)) == Some(true) {
+            // No pixel ever leaves. Having a result keeps the loop from being pruned, so that it is reported.
+            self.set(Variable::DISCARDED, Value::TRUE);
+        }
         let nexts = open.carried.iter().zip(&self.variables);
         let mut carries: Vec<_> = nexts.map(|(&[init, inside], &next)| [init, inside, next]).collect();
         // A watch keeps what it saw in the last round that reached it.

@@ -1,10 +1,12 @@
-//! Drives an effect as Clickteam Fusion does; docs/host.md has the rules.
+//! Drives an effect as Clickteam Fusion does; docs/formats.md has the rules.
 //!
 //! A whole technique becomes one program: its values folded in, its texture reads spelt out, and its passes
 //! rasterised and blended. That program is then compiled for the picture's size.
 
+mod bind;
 mod blend;
 mod compose;
+mod geometry;
 mod inspect;
 mod plan;
 mod raster;
