@@ -60,7 +60,8 @@ fn deep_nesting_of_every_kind() {
         assert_refused(shader("", &body), "nesting");
     }
     assert_refused(shader(&format!("#if {}\n#endif", nest("(", "1", ")", DEEP)), ""), "nesting");
-    assert_refused(shader("#define f(x) x", &nest("f(", "1", ")", 600)), "nesting");
+    assert_refused(shader(&ladder("#define m@N m@M", 600), "m600"), "nesting");
+    assert_refused(shader("#define f(x) x", &nest("f(", "1", ")", DEEP)), "macro expansion");
     assert_refused(
         shader(&format!("void f0() {{}}\n{}", ladder("void f@N() { f@M(); }", 5000)), "f5000();"),
         "nesting",
