@@ -19,10 +19,10 @@ pub struct Collection {
 impl Collection {
     /// `path` is a folder, a zip or a folder in one, a pattern, or one effect.
     pub fn at(path: &Path, mut options: LoadOptions) -> Result<Self, Failure> {
-        options.files = Files::containing(path)?;
+        options.files = Files::containing(path)?.cached();
         let is_zip = path.is_file() && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"));
         let (paths, is_many) = match Search::of(path) {
-            Some(search) if search.is_pattern() => (matches(&search)?, true),
+            Some(search) if search.is_pattern() => (matches(&search, &options.files)?, true),
             search => (options.files.effects(path), search.is_some() || is_zip),
         };
         match (paths.is_empty(), is_many) {
@@ -54,11 +54,11 @@ impl Collection {
 }
 
 /// One path for each effect, however many of its files match.
-fn matches(search: &Search) -> Result<Vec<PathBuf>, Failure> {
+fn matches(search: &Search, files: &Files) -> Result<Vec<PathBuf>, Failure> {
     let found = search.run(&EFFECT_EXTENSIONS, |_| false)?;
     let mut paths: Vec<_> = (found.iter())
         .flat_map(|found| found.names.iter().map(|name| search.base.join(&found.below).join(name)))
-        .filter_map(|path| Files::disk().versions(path).into_iter().next())
+        .filter_map(|path| files.versions(path).into_iter().next())
         .collect();
     paths.sort();
     paths.dedup();

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Api, LoadOptions, built_in};
-use crate::source::{Fallible, Fault, Files};
+use crate::source::{Fallible, Fault, Files, Listing};
 
 const PREMULTIPLIED: &str = ".premultiplied.fxc";
 
@@ -92,29 +92,21 @@ impl Family {
         let (files, named) = find_named(path, files)?;
         let stem = stem_of(&named);
         let folder = folder_of(&named);
-        let lowercase_stem = stem.to_lowercase();
-        let namesakes = |folder: &Path| {
-            let mut entries = files.entries(folder);
-            entries.retain(|entry| stem_of(entry).to_lowercase() == lowercase_stem);
-            entries
-        };
-        let beside = namesakes(folder);
-        let among = |entries: &[PathBuf], suffix: &str| {
+        let beside = files.listing(folder);
+        let among = |listing: &Listing, suffix: &str| {
             let wanted = format!("{stem}{suffix}");
-            let matches = |entry: &&PathBuf| {
-                entry.file_name().is_some_and(|name| name.to_string_lossy().to_lowercase() == wanted.to_lowercase())
-            };
-            entries.iter().filter(matches).min_by_key(|entry| (!entry.ends_with(&wanted), *entry)).cloned()
+            listing.named(&wanted).iter().min_by_key(|entry| (!entry.ends_with(&wanted), *entry)).cloned()
         };
         let find_code =
-            |entries: &[PathBuf]| [".fx", ".fxc", PREMULTIPLIED, ".hlsl"].map(|suffix| among(entries, suffix));
+            |listing: &Listing| [".fx", ".fxc", PREMULTIPLIED, ".hlsl"].map(|suffix| among(listing, suffix));
 
         let is_manifest = has_suffix(&named, ".xml");
         let mut code = find_code(&beside);
         if is_manifest && code.iter().all(Option::is_none) && is_xml_folder(folder) {
             let mut folders = files.entries(&above(folder));
             folders.sort();
-            let mut found = folders.into_iter().chain([above(folder)]).map(|sibling| find_code(&namesakes(&sibling)));
+            let mut found =
+                folders.into_iter().chain([above(folder)]).map(|sibling| find_code(&files.listing(&sibling)));
             code = found.find(|code| code.iter().any(Option::is_some)).unwrap_or(code);
         }
         let manifest = if is_manifest {

@@ -5,7 +5,9 @@ use std::ffi::OsStr;
 use std::fs;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
 
 use super::{Diagnostic, Fallible, Fault, Sources, zip};
 use crate::limits::{self, Limit};
@@ -16,6 +18,21 @@ use crate::limits::{self, Limit};
 #[derive(Clone, Debug, Default)]
 pub struct Files {
     memory: Option<Arc<BTreeMap<PathBuf, Content>>>,
+    /// The folders listed so far, if they can be trusted not to change.
+    listings: Option<Arc<Mutex<Listings>>>,
+}
+
+type Listings = FxHashMap<PathBuf, Arc<Listing>>;
+
+/// A folder's entries, by their names in lowercase.
+#[derive(Debug, Default)]
+pub(crate) struct Listing(FxHashMap<String, Vec<PathBuf>>);
+
+impl Listing {
+    /// The entries that have this name in any case.
+    pub fn named(&self, name: &str) -> &[PathBuf] {
+        self.0.get(&name.to_lowercase()).map_or(&[], Vec::as_slice)
+    }
 }
 
 #[derive(Debug)]
@@ -33,7 +50,18 @@ impl Files {
     /// A set of files held in memory, each under its path. Nothing outside the set can be reached through it.
     pub fn in_memory(files: impl IntoIterator<Item = (impl AsRef<Path>, impl Into<Vec<u8>>)>) -> Self {
         let files = files.into_iter().map(|(path, bytes)| (normalize(path.as_ref()), Content::Plain(bytes.into())));
-        Self { memory: Some(Arc::new(files.collect())) }
+        Self::holding(files.collect())
+    }
+
+    fn holding(files: BTreeMap<PathBuf, Content>) -> Self {
+        Self { memory: Some(Arc::new(files)), listings: None }.cached()
+    }
+
+    /// The same files, with each folder listed only once. Loading every effect of a large folder is then much faster,
+    /// but a file that is added or renamed later may be missed.
+    #[must_use]
+    pub fn cached(self) -> Self {
+        Self { listings: Some(self.listings.unwrap_or_default()), ..self }
     }
 
     /// The files in a zip, as if it were a folder: `Glow.fx` in `pack.zip` has the path `pack.zip/Glow.fx`.
@@ -63,7 +91,7 @@ impl Files {
     pub(crate) fn unzip(&self, path: &Path) -> Fallible<Self> {
         let entries = zip::entries(self.read(path, limits::ZIP_FILE_SIZE)?, path)?;
         let files = entries.into_iter().map(|(name, entry)| (normalize(&path.join(name)), Content::Zipped(entry)));
-        Ok(Self { memory: Some(Arc::new(files.collect())) })
+        Ok(Self::holding(files.collect()))
     }
 
     /// Reads a whole file, unless it is larger than `limit`.
@@ -94,11 +122,8 @@ impl Files {
         for component in Path::new(&written).components() {
             candidates = match component {
                 Component::Normal(name) => {
-                    let name = name.to_string_lossy().to_lowercase();
-                    let matches = |entry: &PathBuf| {
-                        entry.file_name().is_some_and(|found| found.to_string_lossy().to_lowercase() == name)
-                    };
-                    candidates.iter().flat_map(|folder| self.entries(folder)).filter(matches).collect()
+                    let name = name.to_string_lossy();
+                    candidates.iter().flat_map(|folder| self.listing(folder).named(&name).to_vec()).collect()
                 }
                 other => candidates.iter().map(|folder| folder.join(other)).collect(),
             };
@@ -127,6 +152,19 @@ impl Files {
             inside(memory, folder).filter_map(|rest| Some(folder.join(rest.components().next()?))).collect();
         entries.dedup();
         entries
+    }
+
+    pub(crate) fn listing(&self, folder: &Path) -> Arc<Listing> {
+        let list = || {
+            let mut listing = Listing::default();
+            for entry in self.entries(folder) {
+                let name = entry.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+                listing.0.entry(name).or_default().push(entry);
+            }
+            Arc::new(listing)
+        };
+        let Some(listings) = &self.listings else { return list() };
+        listings.lock().unwrap_or_else(PoisonError::into_inner).entry(folder.to_owned()).or_insert_with(list).clone()
     }
 
     /// Every file under `folder` that is not hidden, at any depth. Links to folders are not followed.
@@ -185,6 +223,16 @@ fn normalize(path: &Path) -> PathBuf {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_cached_files_miss_a_later_file() {
+        let folder = tempfile::tempdir().unwrap();
+        let find = |files: &Files| files.listing(folder.path()).named("GLOW.fx").len();
+        let (disk, cached) = (Files::disk(), Files::disk().cached());
+        assert_eq!((find(&disk), find(&cached)), (0, 0));
+        fs::write(folder.path().join("Glow.fx"), "").unwrap();
+        assert_eq!((find(&disk), find(&cached)), (1, 0));
+    }
 
     #[test]
     fn finds_paths_written_for_windows() {
