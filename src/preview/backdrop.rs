@@ -66,13 +66,20 @@ impl Backdrop {
     }
 
     fn paint_row(&self, pixels: &mut [u32], [upper, lower]: [&[[u8; 4]]; 2], columns: &[Line], parity: usize) {
-        for (pixel, column) in pixels.iter_mut().zip(columns) {
-            let (square, [left, right]) = (SQUARES[column.parity ^ parity], column.taps);
-            *pixel = if self.zoom >= 1.0 {
-                over(upper[left], square)
+        let squares = [SQUARES[parity], SQUARES[parity ^ 1]];
+        if self.zoom >= 1.0 {
+            for (pixel, column) in pixels.iter_mut().zip(columns) {
+                *pixel = over(u32::from_be_bytes(upper[column.taps[0]]), squares[column.parity & 1]);
+            }
+            return;
+        }
+        for (pixel, &Line { taps: [left, right], parity }) in pixels.iter_mut().zip(columns) {
+            let [a, b, c, d] = [upper[left], upper[right], lower[left], lower[right]].map(u32::from_be_bytes);
+            *pixel = if is_opaque(a & b & c & d) {
+                mean(mean(a, b), mean(c, d)) >> 8
             } else {
-                let of_row = |row: &[[u8; 4]]| mean(over(row[left], square), over(row[right], square));
-                mean(of_row(upper), of_row(lower))
+                let [a, b, c, d] = [a, b, c, d].map(|texel| over(texel, squares[parity & 1]));
+                mean(mean(a, b), mean(c, d))
             };
         }
     }
@@ -95,14 +102,19 @@ impl Backdrop {
     }
 }
 
-/// A straight-alpha texel over a grey.
 #[inline]
-fn over([red, green, blue, alpha]: [u8; 4], square: u32) -> u32 {
-    let color = (red as u32) << 16 | (green as u32) << 8 | blue as u32;
-    if alpha == 255 {
+fn is_opaque(texel: u32) -> bool {
+    texel as u8 == 255
+}
+
+/// A straight-alpha texel, as `0xRRGGBBAA`, over a grey.
+#[inline]
+fn over(texel: u32, square: u32) -> u32 {
+    let (color, alpha) = (texel >> 8, texel & 0xff);
+    if is_opaque(texel) {
         return color;
     }
-    let weight = alpha as u32 + (alpha as u32 >> 7);
+    let weight = alpha + (alpha >> 7);
     let mix = |mask: u32| ((color & mask) * weight + (square & mask) * (256 - weight)) >> 8 & mask;
     mix(0xff_00ff) | mix(0x00_ff00)
 }
@@ -110,7 +122,7 @@ fn over([red, green, blue, alpha]: [u8; 4], square: u32) -> u32 {
 /// The mean of each channel, rounded down.
 #[inline]
 fn mean(a: u32, b: u32) -> u32 {
-    (a & b) + ((a ^ b) >> 1 & 0x7f_7f7f)
+    (a & b) + ((a ^ b) >> 1 & 0x7f7f_7f7f)
 }
 
 #[cfg(test)]

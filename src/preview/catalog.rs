@@ -14,8 +14,8 @@ use super::task::{Outcome, Task, guarded};
 use super::text;
 use crate::picture;
 
-/// Where on the sample scene thumbnails are taken: the castle, which has both edges and dark colours.
-const THUMBNAIL_ORIGIN: (i32, i32) = (488, 140);
+/// Where on the sample scene thumbnails are taken: a light cloud in a dark sky, where any change shows.
+const THUMBNAIL_ORIGIN: (i32, i32) = (180, 42);
 /// Cards come faster than they are worth showing.
 const REFRESH_PERIOD: Duration = Duration::from_millis(80);
 

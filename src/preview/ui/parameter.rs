@@ -33,6 +33,10 @@ pub fn show(ui: &mut Ui, effect: &Effect, parameter: &Parameter, document: &mut 
     if let Value::Numbers(defaults) = default {
         numbers.resize(defaults.len(), numbers.last().copied().unwrap_or_default());
     }
+    if is_animated {
+        // Every digit of a moving number would shake the row.
+        numbers.iter_mut().for_each(|number| *number = (*number * 100.0).round() / 100.0);
+    }
     let is_number = matches!(parameter.widget, Widget::Number | Widget::Slider);
     let is_scalar = is_number && numbers.len() == 1;
     let (before, is_whole) = (numbers.clone(), matches!(default, Value::Int(_)));

@@ -33,21 +33,10 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
         }
     });
     let fields = |ui: &mut Ui| {
-        ui.add(
-            DragValue::new(&mut animation.fps)
-                .range(1..=100)
-                .clamp_existing_to_range(false)
-                .speed(0.2)
-                .max_decimals(2)
-                .min_decimals(0)
-                .suffix(" fps"),
-        );
-        ui.add(
-            DragValue::new(&mut animation.frames)
-                .range(2..=MOST_FRAMES)
-                .clamp_existing_to_range(false)
-                .suffix(" frames"),
-        );
+        let rate = DragValue::new(&mut animation.fps).range(1..=100).speed(0.2).suffix(" fps");
+        ui.add(rate.clamp_existing_to_range(false).custom_formatter(|rate, _| rate.to_string()));
+        let frames = DragValue::new(&mut animation.frames).range(2..=MOST_FRAMES).suffix(" frames");
+        ui.add(frames.clamp_existing_to_range(false));
         end(ui, &mut animation.to, is_whole);
         ui.weak("to");
         end(ui, &mut animation.from, is_whole);
