@@ -24,8 +24,8 @@ const ZOOMS: [f32; 19] = [
     48.0,
     64.0,
 ];
-/// The share of the area that a fitted picture may fill.
-const FITTED_SHARE: f32 = 0.96;
+/// The share of the area that a picture fills when it must be shrunk to fit.
+const SHRUNK_SHARE: f32 = 0.96;
 
 pub struct Viewport {
     area: Rect,
@@ -53,8 +53,8 @@ impl Viewport {
     }
 
     pub fn fit(&mut self) {
-        let room = (self.area.size() * FITTED_SHARE / self.picture.max(Vec2::splat(1.0))).min_elem();
-        self.zoom = if room >= 1.0 { room.floor() } else { room.max(1e-3) };
+        let room = (self.area.size() / self.picture.max(Vec2::splat(1.0))).min_elem();
+        self.zoom = if room >= 1.0 { room.floor() } else { (room * SHRUNK_SHARE).max(1e-3) };
         (self.centre, self.is_fitted) = (self.picture / 2.0, true);
     }
 
