@@ -70,6 +70,17 @@ impl Shell {
         self.due = Some(self.due.map_or(time, |due| due.min(time)));
     }
 
+    fn draw(&mut self, event_loop: &ActiveEventLoop) {
+        let Some(open) = &mut self.open else { return };
+        // The pass asks again for whatever it still waits for.
+        self.due = None;
+        let outcome = open.draw(&self.context);
+        if open.app.wants_to_quit() {
+            event_loop.exit();
+        }
+        self.check(event_loop, outcome);
+    }
+
     fn check(&mut self, event_loop: &ActiveEventLoop, outcome: Fallible<()>) {
         if let Err(error) = outcome {
             self.failure = Some(error);
@@ -98,14 +109,12 @@ impl ApplicationHandler<Instant> for Shell {
         let Some(open) = &mut self.open else { return };
         match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => event_loop.exit(),
-            WindowEvent::RedrawRequested => {
-                // The pass asks again for whatever it still waits for.
-                self.due = None;
-                let outcome = open.draw(&self.context);
-                if open.app.wants_to_quit() {
-                    event_loop.exit();
-                }
-                self.check(event_loop, outcome);
+            WindowEvent::RedrawRequested => self.draw(event_loop),
+            // A pass finds widgets where the pointer last was, so a press must not share one with later movement.
+            WindowEvent::MouseInput { .. } => {
+                let _ = open.input.on_window_event(&open.window, &event);
+                self.draw(event_loop);
+                self.want_frame(Instant::now());
             }
             event if open.input.on_window_event(&open.window, &event).repaint => self.want_frame(Instant::now()),
             _ => {}

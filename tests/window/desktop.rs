@@ -200,7 +200,7 @@ impl Desktop {
         self.connection.get_property(false, window, name, AtomEnum::ANY, 0, 1 << 16).unwrap().reply().unwrap().value
     }
 
-    /// A place near the left end of the first slider's filled part.
+    /// A place on the first slider's filled part.
     pub fn slider(&self) -> Point {
         const ACCENT: Rgb = [0x3a, 0x6f, 0xd8];
         const SIDEBAR_WIDTH: usize = 260;

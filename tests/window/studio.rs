@@ -114,7 +114,7 @@ impl Desktop {
     pub fn drag_slider_to_end(&self, color: Rgb) {
         let [x, y] = self.slider();
         self.point_at([x + 5, y]);
-        self.change([x, y], [60, 1], || self.xdotool(&["mousedown", "1"]));
+        self.xdotool(&["mousedown", "1"]);
         self.point_at([self.size[0] - 2, y]);
         self.see(color);
         self.xdotool(&["mouseup", "1"]);
