@@ -8,12 +8,13 @@ use std::{fs, thread};
 
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
-use x11rb::protocol::xproto::{AtomEnum, ConnectionExt, ImageFormat, MapState, WindowClass};
+use x11rb::protocol::xproto::{AtomEnum, AutoRepeatMode, ChangeKeyboardControlAux, ConnectionExt};
+use x11rb::protocol::xproto::{ImageFormat, MapState, WindowClass};
 use x11rb::rust_connection::RustConnection;
 use x11rb::{CURRENT_TIME, NONE};
 
 /// Only a failure waits this long, so it can allow for a machine that is very busy.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(180);
 
 pub type Rgb = [u8; 3];
 pub type Point = [usize; 2];
@@ -79,6 +80,9 @@ impl Desktop {
         BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
         let display = format!(":{}", number.trim());
         let (connection, _) = x11rb::connect(Some(&display)).expect("Xvfb did not start");
+        // On a busy machine, xdotool may hold a key long enough to type it twice.
+        let no_repeats = ChangeKeyboardControlAux::new().auto_repeat_mode(AutoRepeatMode::OFF);
+        connection.change_keyboard_control(&no_repeats).unwrap().check().unwrap();
 
         let mut madfx = Process(command.env("DISPLAY", &display).spawn().unwrap());
         let window = wait_for("the window", || {
