@@ -16,7 +16,7 @@ pub use animated::{encode_animation, in_order};
 pub use format::Format;
 use madfx::{Animation, Image};
 pub use pixels::{composite, key_out};
-pub use still::encode;
+pub use still::{encode, encode_compact};
 pub use write::{replace_original, write_whole};
 
 use crate::failure::Failure;

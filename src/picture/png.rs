@@ -1,4 +1,4 @@
-//! Encodes a still PNG in the smallest form that keeps every pixel: with a palette, without alpha, or whole.
+//! Encodes a still PNG, as plain RGBA or in the smallest form that keeps every pixel.
 
 use std::borrow::Cow;
 use std::io::Write;
@@ -20,6 +20,11 @@ pub(super) fn encoder<W: Write>(out: W, image: &Image) -> Encoder<'static, W> {
 }
 
 pub(super) fn write(out: &mut Vec<u8>, image: &Image) -> Result<(), EncodingError> {
+    finish(encoder(out, image), image.as_bytes())
+}
+
+/// Uses a palette, or leaves out alpha, where that loses nothing.
+pub(super) fn write_compact(out: &mut Vec<u8>, image: &Image) -> Result<(), EncodingError> {
     let mut encoder = encoder(out, image);
     let rows = if let Some((palette, indices)) = index(image.pixels()) {
         let depths = [BitDepth::One, BitDepth::Two, BitDepth::Four];
@@ -40,8 +45,12 @@ pub(super) fn write(out: &mut Vec<u8>, image: &Image) -> Result<(), EncodingErro
     } else {
         Cow::Borrowed(image.as_bytes())
     };
+    finish(encoder, &rows)
+}
+
+fn finish(encoder: Encoder<'_, impl Write>, rows: &[u8]) -> Result<(), EncodingError> {
     let mut writer = encoder.write_header()?;
-    writer.write_image_data(&rows)?;
+    writer.write_image_data(rows)?;
     writer.finish()
 }
 

@@ -12,6 +12,16 @@ const JPEG_QUALITY: u8 = 90;
 /// NeuQuant learns from one pixel in so many.
 const GIF_SAMPLING: i32 = 10;
 
+/// [`encode`] for one file of many, where size matters more than that a PNG is always RGBA.
+pub fn encode_compact(image: &Image, format: Format) -> Result<Vec<u8>, Failure> {
+    if format != Format::Png {
+        return encode(image, format);
+    }
+    let mut out = Vec::new();
+    png::write_compact(&mut out, image).map_err(encoding_failure)?;
+    Ok(out)
+}
+
 /// The bytes of a file. The same image always gives the same bytes.
 pub fn encode(image: &Image, format: Format) -> Result<Vec<u8>, Failure> {
     let mut out = Vec::new();

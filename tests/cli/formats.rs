@@ -35,8 +35,12 @@ fn png_is_exact_on_both_sides_of_each_palette_size() {
             let picture = image::RgbaImage::from_fn(259, 2, |x, y| color((x + y) % colors));
             picture.save(sandbox.path("in.png")).unwrap();
             assert_eq!(sandbox.apply("same.fx in.png").concat(), picture.into_raw(), "{colors} colours");
-            // The header's colour type is 3 for a palette.
-            assert_eq!(sandbox.read("out.png")[25] == 3, colors <= 256);
+            sandbox.write("other.png", sandbox.read("in.png"));
+            sandbox.run("apply same.fx in.png other.png -o batch").succeeds();
+            assert_eq!(sandbox.pixels("batch/in.png"), sandbox.pixels("out.png"), "{colors} colours");
+            // The header's colour type is 6 for RGBA, and 3 for a palette.
+            assert_eq!(sandbox.read("out.png")[25], 6);
+            assert_eq!(sandbox.read("batch/in.png")[25] == 3, colors <= 256);
         }
     }
 }

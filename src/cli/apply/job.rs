@@ -69,7 +69,13 @@ impl Worker<'_> {
             progress.iter().for_each(Progress::step);
             Ok(Frame { image, duration })
         };
-        let encode = || picture::encode_animation(format, timeline.plays(), count, draw).map_err(Setback::Image);
+        let encode = || {
+            let bytes = match count {
+                1 if !is_alone => draw(0).and_then(|frame| picture::encode_compact(&frame.image, format)),
+                _ => picture::encode_animation(format, timeline.plays(), count, draw),
+            };
+            bytes.map_err(Setback::Image)
+        };
         match (self.destination, output) {
             (Destination::Numbered(numbering), _) => self.write_numbered(numbering, input, format, count, &draw)?,
             (_, Some(output)) => self.write(&output, &encode()?, input)?,

@@ -60,7 +60,8 @@ impl Gallery {
             picture::write_whole(path, bytes).map_err(|error| Failure::io("write", path, &error))
         };
         let save = |name: String, image: &Image| {
-            write(&folder.join(&name), &picture::encode(image, Format::Png)?).map(|()| format!("{PICTURES}/{name}"))
+            write(&folder.join(&name), &picture::encode_compact(image, Format::Png)?)
+                .map(|()| format!("{PICTURES}/{name}"))
         };
         let original = save("original.png".into(), &scene.object)?;
 
