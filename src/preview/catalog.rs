@@ -118,7 +118,7 @@ impl Catalog {
         self.queue.lock().len()
     }
 
-    /// The entries that have every word of `search`. Matches by name come first, and then those from outside the folder.
+    /// The entries with every word of `search`. Matches by name come first, then those from outside the folder.
     pub fn matching(&self, search: &str) -> Vec<usize> {
         let search = search.to_lowercase();
         let matches = |text: &str| search.split_whitespace().all(|word| text.contains(word));
