@@ -16,6 +16,9 @@ use super::task::{Follower, Outcome};
 use super::watch::{Change, Watcher};
 use crate::preset::resolved;
 
+/// A draw that takes longer than this is announced, and no other effect's picture stands in for it.
+pub const SLOW_DRAW: Duration = Duration::from_millis(400);
+
 type Pictures = BTreeMap<Picture, Result<Image, Diagnostic>>;
 
 pub struct Document {
@@ -164,7 +167,8 @@ impl Document {
         progress.listing = progress.inspector.poll().or(progress.listing.take());
 
         let has_no_result = self.frame().is_none_or(|frame| frame.time.is_none());
-        if has_no_result && (self.error().is_some() || self.recipe.effect.is_none()) {
+        let is_slow = self.drawing_for().is_some_and(|age| age >= SLOW_DRAW);
+        if has_no_result && (is_slow || self.error().is_some() || self.recipe.effect.is_none()) {
             self.progress.frame = self.picture(&self.recipe.source()).ok().map(Frame::plain);
         }
     }

@@ -6,11 +6,9 @@ use egui::{Button, Color32, Id, Label, Modal, RichText, Ui};
 
 use super::shortcuts::Command;
 use super::{Action, Interface, controls, theme};
-use crate::preview::document::Document;
+use crate::preview::document::{Document, SLOW_DRAW};
 
 const NOTICE_TIME: Duration = Duration::from_secs(6);
-/// A draw that takes longer than this is announced, and can be stopped.
-const SLOW_DRAW: Duration = Duration::from_millis(400);
 
 /// News of what the user asked for.
 #[derive(Default)]
@@ -73,7 +71,8 @@ fn figures(ui: &mut Ui, document: &Document, shows_warnings: &mut bool) -> bool 
         }
         waiting => {
             if let Some(rest) = waiting.flatten() {
-                ui.ctx().request_repaint_after(rest);
+                // A little late, so that the document finds the draw slow on the same pass.
+                ui.ctx().request_repaint_after(rest + Duration::from_millis(20));
             }
             if let Some(time) = document.frame().and_then(|frame| frame.time) {
                 let time = RichText::new(format!("{:.1} ms", time.as_secs_f64() * 1e3)).weak();
