@@ -69,6 +69,24 @@ pub enum ExecutorName {
     MachineCode,
 }
 
+/// One `--animate`.
+#[derive(Clone)]
+pub struct Range {
+    pub name: String,
+    pub from: String,
+    pub to: String,
+}
+
+pub fn parse_range(text: &str) -> Result<Range, &'static str> {
+    let parts = text.split_once('=').and_then(|(name, ends)| Some((name, ends.split_once(':')?)));
+    let (name, (from, to)) = parts.ok_or("expected NAME=FROM:TO")?;
+    Ok(Range { name: name.into(), from: from.into(), to: to.into() })
+}
+
+pub fn parse_rate(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|rate| (0.01..=1000.0).contains(rate)).ok_or("expected a number from 0.01 to 1000")
+}
+
 fn parse_assignment(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned())).ok_or("expected NAME=VALUE")
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use madfx::{Effect, Image};
 
-use super::effect_args::{DrawArgs, LoadArgs};
+use super::effect_args::{DrawArgs, LoadArgs, parse_range, parse_rate};
 use crate::failure::Failure;
 use crate::preset::Preset;
 use crate::preview::{self, Animation, Picture, Recipe, Start};
@@ -49,12 +49,7 @@ pub struct Preview {
 }
 
 fn parse_animation(text: &str) -> Result<Animation, &'static str> {
-    let parts = text.split_once('=').and_then(|(name, ends)| Some((name, ends.split_once(':')?)));
-    parts.map(|(name, (from, to))| Animation::new(name.into(), from.into(), to.into())).ok_or("expected NAME=FROM:TO")
-}
-
-fn parse_rate(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|rate| (0.01..=1000.0).contains(rate)).ok_or("expected a number from 0.01 to 1000")
+    parse_range(text).map(|range| Animation::new(range.name, range.from, range.to))
 }
 
 impl Preview {

@@ -207,7 +207,7 @@ impl Catalog {
 }
 
 fn effects_in(folder: &Path) -> Outcome<(Files, Vec<PathBuf>)> {
-    let files = Files::containing(folder).map_err(|error| error.message().to_owned())?;
+    let files = Files::containing(folder).map_err(|error| error.message().to_owned())?.cached();
     let mut paths = files.effects(folder);
     paths.sort_by_cached_key(|path| text::file_name(path).to_lowercase());
     Ok((files, paths))

@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use madfx::{Diagnostic, Effect, Executor, Image, Plan, Settings};
 
-use super::flags::{LinkFlags, Range};
+use super::flags::LinkFlags;
+use crate::cli::effect_args::Range;
 use crate::cli::{effect_args, report};
 use crate::failure::Failure;
 use crate::picture;

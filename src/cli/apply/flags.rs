@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 
-use crate::cli::effect_args::{DrawArgs, LoadArgs};
+use crate::cli::effect_args::{DrawArgs, LoadArgs, Range, parse_range, parse_rate};
 use crate::failure::Failure;
 use crate::preset::Preset;
 
@@ -42,28 +42,10 @@ pub struct AnimationArgs {
     pub fps: f64,
 }
 
-/// One `--animate`.
-#[derive(Clone)]
-pub struct Range {
-    pub name: String,
-    pub from: String,
-    pub to: String,
-}
-
 /// What the command line says of one effect in the chain.
 pub struct LinkFlags {
     pub preset: Preset,
     pub ranges: Vec<Range>,
-}
-
-fn parse_range(text: &str) -> Result<Range, &'static str> {
-    let parts = text.split_once('=').and_then(|(name, ends)| Some((name, ends.split_once(':')?)));
-    let (name, (from, to)) = parts.ok_or("expected NAME=FROM:TO")?;
-    Ok(Range { name: name.into(), from: from.into(), to: to.into() })
-}
-
-fn parse_rate(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|rate| (0.01..=1000.0).contains(rate)).ok_or("expected a number from 0.01 to 1000")
 }
 
 impl ChainArgs {
