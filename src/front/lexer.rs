@@ -26,7 +26,9 @@ pub(crate) fn tokenize(text: &str, file: FileId, syntax: Syntax) -> Fallible<Vec
     loop {
         let previous_end = lexer.position;
         let starts_line = lexer.skip_blanks()? || tokens.is_empty();
-        let (kind, length) = measure(lexer.rest());
+        // In `float x < float UIMax = 2; >= 1;`, the `>` ends the annotations.
+        let ends_annotations = lexer.rest().starts_with(">=") && tokens.last().is_some_and(|last| last.is(";"));
+        let (kind, length) = if ends_annotations { (TokenKind::Symbol, 1) } else { measure(lexer.rest()) };
         let range =
             if kind == TokenKind::End { previous_end..previous_end } else { lexer.position..lexer.position + length };
         let follows_space = lexer.position > previous_end;
