@@ -88,15 +88,21 @@ pub(super) fn round(ir: &mut Builder, a: Value) -> Value {
     ir.floor(raised)
 }
 
-/// A literal power becomes products when three are enough.
-pub(super) fn pow(ir: &mut Builder, base: Value, power: Value) -> Value {
+/// One of a power's `components`. A whole literal power becomes products if they take no more instructions than a
+/// logarithm and an exponential for each component would, with one product between.
+pub(super) fn pow(ir: &mut Builder, base: Value, power: Value, components: usize) -> Value {
+    let is_cheap = |whole: f32| {
+        let magnitude = whole.abs() as u32;
+        let products = (magnitude.ilog2() + magnitude.count_ones() - 1) as usize;
+        let reciprocals = if whole < 0.0 { components } else { 0 };
+        products + reciprocals <= 2 * components.min(4) + 1
+    };
     match ir.constant(power).map(f32::from_bits) {
         Some(0.0) => Value::ONE,
         Some(0.5) => ir.sqrt(base),
-        Some(whole @ (1.0 | 2.0 | 3.0 | 4.0 | 5.0 | 6.0 | 8.0)) => whole_power(ir, base, whole as u32),
-        Some(whole @ (-1.0 | -2.0 | -3.0 | -4.0)) => {
-            let product = whole_power(ir, base, -whole as u32);
-            ir.rcp(product)
+        Some(whole) if whole.fract() == 0.0 && is_cheap(whole) => {
+            let product = whole_power(ir, base, whole.abs() as u32);
+            if whole < 0.0 { ir.rcp(product) } else { product }
         }
         _ => ir.pow(base, power),
     }

@@ -89,7 +89,7 @@ const INTRINSICS: &[(&str, usize, Rule)] = &[
     ("mul", 2, Other(|l, a, span| l.matrix_product(&a[0], &a[1], span))),
     ("noise", 1, Other(|_, _, span| Err(Fault::new(span, "`noise` works only in texture shaders, and no card runs it")))),
     ("normalize", 1, Vectors(|ir, a| x::normalize(ir, &a[0]))),
-    ("pow", 2, Floats(|ir, a| x::pow(ir, a[0], a[1]))),
+    ("pow", 2, Other(|l, a, span| l.pow(a, span))),
     ("radians", 1, Floats(|ir, a| ir.with_float(Binary::Mul, a[0], PI / 180.0))),
     ("rcp", 1, Floats(|ir, a| ir.rcp(a[0]))),
     ("reflect", 2, Vectors(|ir, a| x::reflect(ir, &a[0], &a[1]))),
@@ -227,6 +227,12 @@ impl<'a> Lowerer<'a> {
     fn reduce(&mut self, value: &Typed, span: Span, rule: fn(&mut Builder, Words) -> Value) -> Fallible<Typed> {
         let conditions = self.words_as(value, Scalar::Bool)?;
         Ok(Typed::single(Scalar::Bool, rule(&mut self.flow.ir, conditions), span))
+    }
+
+    fn pow(&mut self, arguments: &[Typed], span: Span) -> Fallible<Typed> {
+        let (scalar, shape, operands) = self.unify(arguments, Scalar::Float)?;
+        let words = each_component(&operands, |pair| x::pow(&mut self.flow.ir, pair[0], pair[1], shape.size()));
+        Ok(Typed { ty: Type::Numeric(scalar, shape), words, span })
     }
 
     fn clip(&mut self, value: &Typed, span: Span) -> Fallible<Typed> {
