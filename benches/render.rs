@@ -119,7 +119,7 @@ fn growth_with_source() {
 
 fn main() {
     let paths = match std::env::args().skip(1).find(|argument| !argument.starts_with('-')) {
-        Some(folder) => Files::disk().effects(folder),
+        Some(folder) => Files::default().effects(folder),
         None => Effect::built_in_names().into_iter().map(PathBuf::from).collect(),
     };
     growth_with_pixels();

@@ -8,9 +8,9 @@ use image::codecs::{gif::GifDecoder, png::PngDecoder, webp::WebPDecoder};
 use image::metadata::LoopCount;
 use image::{AnimationDecoder, ImageDecoder, ImageFormat, ImageResult};
 
-use crate::image::{Image, check_size, decoder_limits, decoding_failure};
+use crate::image::{Image, check_size, decoding_failure, header_limits, pixel_limits};
 use crate::limits;
-use crate::source::{Diagnostic, Fault, Sources};
+use crate::source::{Diagnostic, Fault};
 
 /// The frames of an image file. A still image has one.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,7 +37,8 @@ impl Animation {
     /// # Errors
     /// As [`Image::decode`], or if the frames together are past the animation size limit.
     pub fn decode(bytes: &[u8]) -> Result<Self, Diagnostic> {
-        let Some(Moving { frames, count, size: (width, height), plays }) = moving(bytes).map_err(decoding_failure)?
+        let Some(Moving { frames, count, size, largest: (width, height), plays }) =
+            moving(bytes).map_err(decoding_failure)?
         else {
             let frame = Frame { image: Image::decode(bytes)?, duration: Duration::ZERO };
             return Ok(Self { frames: vec![frame], plays: None });
@@ -45,12 +46,12 @@ impl Animation {
         check_size(width, height)?;
         if limits::ANIMATION_SIZE.is_passed_by(count.saturating_mul(width as usize * height as usize)) {
             let subject = format!("an animation of {count} frames of {width}×{height}");
-            return Err(Sources::default().error(Fault::past_limit(None, &subject, limits::ANIMATION_SIZE)));
+            return Err(Fault::past_limit(None, &subject, limits::ANIMATION_SIZE).into());
         }
         let convert = |frame: ImageResult<image::Frame>| {
             let frame = frame.map_err(decoding_failure)?;
             let duration = frame.delay().into();
-            Ok(Frame { image: Image::new(width, height, frame.into_buffer().into_raw())?, duration })
+            Ok(Frame { image: Image::new(size.0, size.1, frame.into_buffer().into_raw())?, duration })
         };
         let frames = frames.take(count).map(convert).collect::<Result<Vec<_>, Diagnostic>>()?;
         if frames.len() < count {
@@ -65,6 +66,8 @@ struct Moving<'a> {
     frames: image::Frames<'a>,
     count: usize,
     size: (u32, u32),
+    /// A GIF's frame may claim to be larger than the picture, and is decoded whole.
+    largest: (u32, u32),
     plays: Option<NonZeroU32>,
 }
 
@@ -74,36 +77,43 @@ fn moving(bytes: &[u8]) -> ImageResult<Option<Moving<'_>>> {
     let reader = Cursor::new(bytes);
     Ok(match image::guess_format(bytes) {
         Ok(ImageFormat::Gif) => {
-            let Some((count @ 2.., plays)) = survey_gif(bytes) else { return Ok(None) };
+            let Some((count @ 2.., largest, plays)) = survey_gif(bytes) else { return Ok(None) };
             let decoder = GifDecoder::new(reader)?;
-            Some(Moving { count, size: decoder.dimensions(), plays, frames: decoder.into_frames() })
+            Some(Moving { count, size: decoder.dimensions(), largest, plays, frames: decoder.into_frames() })
         }
         Ok(ImageFormat::Png) => {
             let Some(count @ 2..) = count_png_frames(bytes) else { return Ok(None) };
-            let decoder = PngDecoder::with_limits(reader, decoder_limits())?;
+            let mut decoder = PngDecoder::with_limits(reader, header_limits())?;
+            decoder.set_limits(pixel_limits())?;
             let (size, decoder) = (decoder.dimensions(), decoder.apng()?);
-            Some(Moving { count, size, plays: plays(decoder.loop_count()), frames: decoder.into_frames() })
+            Some(Moving {
+                count,
+                size,
+                largest: size,
+                plays: plays(decoder.loop_count()),
+                frames: decoder.into_frames(),
+            })
         }
         Ok(ImageFormat::WebP) => {
             let count @ 2.. = count_webp_frames(bytes) else { return Ok(None) };
             let decoder = WebPDecoder::new(reader)?;
             let (size, plays) = (decoder.dimensions(), plays(decoder.loop_count()));
-            Some(Moving { count, size, plays, frames: decoder.into_frames() })
+            Some(Moving { count, size, largest: size, plays, frames: decoder.into_frames() })
         }
         _ => None,
     })
 }
 
-/// The number of frames, and of plays.
-fn survey_gif(bytes: &[u8]) -> Option<(usize, Option<NonZeroU32>)> {
+/// The number of frames, the size that holds each of them, and the number of plays.
+fn survey_gif(bytes: &[u8]) -> Option<(usize, (u32, u32), Option<NonZeroU32>)> {
     let mut options = gif::DecodeOptions::new();
     options.skip_frame_decoding(true);
     // Some old tools leave out the closing byte.
     let mut decoder = options.read_info(bytes.chain(&b";"[..])).ok()?;
-    let mut count = 0;
+    let (mut count, mut width, mut height) = (0, decoder.width(), decoder.height());
     loop {
         match decoder.next_frame_info() {
-            Ok(Some(_)) => count += 1,
+            Ok(Some(frame)) => (count, width, height) = (count + 1, width.max(frame.width), height.max(frame.height)),
             Ok(None) => break,
             // Counting the damaged frame has it decoded, which reports the damage.
             Err(_) => break count += 1,
@@ -111,7 +121,7 @@ fn survey_gif(bytes: &[u8]) -> Option<(usize, Option<NonZeroU32>)> {
     }
     // A GIF counts the plays after the first.
     let plays = if let gif::Repeat::Finite(repeats) = decoder.repeat() { u32::from(repeats) + 1 } else { 0 };
-    Some((count, NonZeroU32::new(plays)))
+    Some((count, (width.into(), height.into()), NonZeroU32::new(plays)))
 }
 
 fn count_png_frames(bytes: &[u8]) -> Option<usize> {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
 use crate::limits;
-use crate::source::{Diagnostic, Fault, Files, Sources};
+use crate::source::{Diagnostic, Fault, Files};
 
 /// A picture in 8-bit RGBA with straight alpha, row by row from the top. Cheap to clone.
 #[derive(Clone, PartialEq, Eq)]
@@ -19,9 +19,6 @@ pub struct Image {
 }
 
 impl Image {
-    /// The most bytes that an image file may have.
-    pub const MAX_FILE_SIZE: usize = limits::IMAGE_FILE_SIZE.most;
-
     /// Takes four bytes for each pixel.
     ///
     /// # Errors
@@ -39,12 +36,8 @@ impl Image {
     /// # Errors
     /// If the file cannot be read, is not an image of a known format, or is past the image size limit.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
-        Self::read(&Files::disk(), path.as_ref())
-    }
-
-    pub(crate) fn read(files: &Files, path: &Path) -> Result<Self, Diagnostic> {
-        let bytes = files.read(path, limits::IMAGE_FILE_SIZE).map_err(|fault| Sources::default().error(fault))?;
-        Self::decode(&bytes)
+        let path = path.as_ref();
+        Self::decode(&Files::default().read(path, limits::IMAGE_FILE_SIZE)?)
             .map_err(|error| Diagnostic::error(format!("cannot read `{}`: {}", path.display(), error.message())))
     }
 
@@ -53,8 +46,16 @@ impl Image {
     /// # Errors
     /// If they are not an image of a known format, or it is past the image size limit.
     pub fn decode(bytes: &[u8]) -> Result<Self, Diagnostic> {
+        Self::decode_if(bytes, check_size)
+    }
+
+    /// [`Self::decode`], which takes no memory for the pixels unless `admit` accepts the width and the height.
+    pub(crate) fn decode_if(
+        bytes: &[u8],
+        admit: impl FnOnce(u32, u32) -> Result<(), Diagnostic>,
+    ) -> Result<Self, Diagnostic> {
         let format = match image::guess_format(bytes) {
-            Ok(ImageFormat::Dds) => return Self::decode_dds(bytes),
+            Ok(ImageFormat::Dds) => return Self::decode_dds(bytes, admit),
             Ok(format) if format.reading_enabled() => format,
             // TGA has no signature, so it is what remains. Its header can pass for an icon's.
             _ => ImageFormat::Tga,
@@ -64,10 +65,11 @@ impl Image {
             (_, error) => decoding_failure(error),
         };
         let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
-        reader.limits(decoder_limits());
+        reader.limits(header_limits());
         let mut decoder = reader.into_decoder().map_err(failure)?;
         let (width, height) = decoder.dimensions();
-        check_size(width, height)?;
+        admit(width, height)?;
+        decoder.set_limits(pixel_limits()).map_err(failure)?;
         let orientation = decoder.orientation().map_err(failure)?;
         let mut decoded = DynamicImage::from_decoder(decoder).map_err(failure)?;
         decoded.apply_orientation(orientation);
@@ -75,13 +77,13 @@ impl Image {
     }
 
     /// Reads the largest mipmap of the first surface.
-    fn decode_dds(bytes: &[u8]) -> Result<Self, Diagnostic> {
+    fn decode_dds(bytes: &[u8], admit: impl FnOnce(u32, u32) -> Result<(), Diagnostic>) -> Result<Self, Diagnostic> {
         let failure = |error: dds::DecodingError| Diagnostic::error(format!("it is not a usable DDS image: {error}"));
         // Old tools wrote wrong sizes and flags into the header.
         let options = dds::header::ParseOptions::new_permissive(Some(bytes.len() as u64));
         let mut decoder = dds::Decoder::new_with_options(Cursor::new(bytes), &options).map_err(failure)?;
         let size = decoder.main_size();
-        check_size(size.width, size.height)?;
+        admit(size.width, size.height)?;
         let mut pixels = vec![0; size.width as usize * size.height as usize * 4];
         let view = dds::ImageViewMut::new(&mut pixels, size, dds::ColorFormat::RGBA_U8);
         decoder.read_surface(view.expect("the buffer has four bytes for each pixel")).map_err(failure)?;
@@ -131,10 +133,19 @@ impl Image {
     }
 }
 
+/// Room for what comes before the pixels. A small PNG's colour profile can unpack to any size.
+pub(crate) fn header_limits() -> image::Limits {
+    allowing(128 << 20)
+}
+
 /// Room for the largest image that [`check_size`] allows.
-pub(crate) fn decoder_limits() -> image::Limits {
+pub(crate) fn pixel_limits() -> image::Limits {
+    allowing(4 * (limits::IMAGE_SIDE.most as u64).pow(2))
+}
+
+fn allowing(bytes: u64) -> image::Limits {
     let mut limits = image::Limits::default();
-    limits.max_alloc = Some(4 * (limits::IMAGE_SIDE.most as u64).pow(2));
+    limits.max_alloc = Some(bytes);
     limits
 }
 
@@ -142,6 +153,7 @@ pub(crate) fn decoding_failure(error: ImageError) -> Diagnostic {
     match error {
         // The bytes are in memory, so reading fails only at their end.
         ImageError::IoError(_) => Diagnostic::error("the image is cut short"),
+        ImageError::Limits(_) => Fault::past_limit(None, "a part of the image", limits::IMAGE_SIDE).into(),
         other => Diagnostic::error(other.to_string()),
     }
 }
@@ -150,7 +162,7 @@ pub(crate) fn check_size(width: u32, height: u32) -> Result<(), Diagnostic> {
     if width == 0 || height == 0 {
         Err(Diagnostic::error(format!("a {width}×{height} image has no pixels")))
     } else if limits::IMAGE_SIDE.is_passed_by(width.max(height) as usize) {
-        Err(Sources::default().error(Fault::past_limit(None, &format!("a {width}×{height} image"), limits::IMAGE_SIDE)))
+        Err(Fault::past_limit(None, &format!("a {width}×{height} image"), limits::IMAGE_SIDE).into())
     } else {
         Ok(())
     }

@@ -39,9 +39,10 @@ mod source;
 
 pub use animation::{Animation, Frame};
 pub use effect::{
-    About, Api, Effect, LoadOptions, Outline, Parameter, PassShaders, StageContent, TextureStage, Value, Widget,
+    Api, Effect, LoadOptions, Outline, Parameter, PassShaders, StageContent, TextureStage, Value, Widget,
 };
 pub use exec::Executor;
+pub use manifest::About;
 pub use render::{Inspection, Plan, Reading, Settings, View, Watch};
 pub use source::{Diagnostic, Files, Place, Severity};
 

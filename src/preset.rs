@@ -4,17 +4,18 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::fs::File;
 use std::io::Read;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use madfx::{Api, Effect, Image, LoadOptions, Settings, Value};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::failure::Failure;
+use crate::limits;
+use crate::paths::{names_built_in, relative, resolved};
 use crate::picture::write_whole;
+use crate::value_text::Color;
 
 const VERSION: u32 = 1;
-/// Enough to tell that a video, say, is not a preset.
-const MOST_BYTES_READ: u64 = 16 << 20;
 
 /// In memory its paths are from the working folder, and in a file they are from that file's folder.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
@@ -36,7 +37,7 @@ pub struct Preset {
     pub include_folders: Vec<PathBuf>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub technique: Option<String>,
-    /// As `--set` takes them; see [`value_text`].
+    /// As `--set` takes them; see [`crate::value_text`].
     #[serde(default, deserialize_with = "texts")]
     pub values: BTreeMap<String, String>,
     /// The files for image parameters. An empty path is no image.
@@ -67,15 +68,11 @@ pub enum ApiName {
     D3d11,
 }
 
-/// Red, green, blue and alpha, written `#rrggbbaa`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
-#[serde(try_from = "String", into = "String")]
-pub struct Color(pub [u8; 4]);
-
 impl Preset {
     pub fn open(path: &Path) -> Result<Self, Failure> {
         let mut bytes = Vec::new();
-        let read = File::open(path).and_then(|file| file.take(MOST_BYTES_READ).read_to_end(&mut bytes));
+        let read =
+            File::open(path).and_then(|file| file.take(limits::PRESET_SIZE.most as u64 + 1).read_to_end(&mut bytes));
         read.map_err(|error| Failure::io("read", path, &error))?;
         let mut preset = Self::parse(&bytes).map_err(|reason| Failure::cannot("read the preset", path, reason))?;
         let folder = path.parent().unwrap_or(Path::new(""));
@@ -89,6 +86,9 @@ impl Preset {
         struct Header {
             #[serde(rename = "madfx_preset")]
             _version: Version,
+        }
+        if limits::PRESET_SIZE.is_passed_by(bytes.len()) {
+            return Err(format!("it is past {}", limits::PRESET_SIZE));
         }
         // This follows a byte-order mark, which Windows editors add.
         let (text, _, is_malformed) = encoding_rs::UTF_8.decode(bytes);
@@ -111,9 +111,7 @@ impl Preset {
     }
 
     fn change_paths(&mut self, change: impl Fn(&Path) -> PathBuf) {
-        let is_built_in =
-            Effect::built_in_names().iter().any(|name| self.effect.as_os_str().eq_ignore_ascii_case(name));
-        let effect = (!is_built_in).then_some(&mut self.effect);
+        let effect = (!names_built_in(&self.effect)).then_some(&mut self.effect);
         let paths = self.images.values_mut().chain(&mut self.background).chain(&mut self.include_folders).chain(effect);
         paths.filter(|path| !path.as_os_str().is_empty()).for_each(|path| *path = change(path));
     }
@@ -147,20 +145,6 @@ impl Preset {
     }
 }
 
-/// Text that `Effect::parse_value` reads back as `value`, exactly. `None` for an image.
-pub fn value_text(value: &Value) -> Option<String> {
-    match value {
-        Value::Bool(truth) => Some(truth.to_string()),
-        Value::Int(whole) => Some(whole.to_string()),
-        Value::Float(number) => Some(format!("{number:?}")),
-        Value::Color(channels) => Some(Color(*channels).into()),
-        Value::Numbers(numbers) => {
-            Some(numbers.iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(","))
-        }
-        _ => None,
-    }
-}
-
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
@@ -174,36 +158,6 @@ fn texts<'de, D: Deserializer<'de>>(deserializer: D) -> Result<BTreeMap<String, 
         other => other.to_string(),
     };
     Ok(BTreeMap::deserialize(deserializer)?.into_iter().map(|(name, value)| (name, text(value))).collect())
-}
-
-/// The absolute path without links, as far as it exists.
-pub fn resolved(path: &Path) -> PathBuf {
-    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let resolve = |base: &Path| Some((base.canonicalize().ok()?, absolute.strip_prefix(base).ok()?));
-    let Some((mut resolved, rest)) = absolute.ancestors().find_map(resolve) else { return absolute };
-    for component in rest.components() {
-        if component == Component::ParentDir {
-            resolved.pop();
-        } else {
-            resolved.push(component);
-            // After `..`, the path may be back among files that exist.
-            resolved = resolved.canonicalize().unwrap_or(resolved);
-        }
-    }
-    resolved
-}
-
-/// The way from `folder` to `target`, with forward slashes. There is none to another drive.
-fn relative(target: &Path, folder: &Path) -> PathBuf {
-    let shared = target.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
-    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
-    let parts: Option<Vec<_>> =
-        up.chain(target.components().skip(shared)).map(|part| part.as_os_str().to_str()).collect();
-    match parts.filter(|_| shared > 0) {
-        Some(parts) if parts.is_empty() => ".".into(),
-        Some(parts) => parts.join("/").into(),
-        None => target.to_owned(),
-    }
 }
 
 impl TryFrom<u32> for Version {
@@ -239,20 +193,6 @@ impl From<Api> for ApiName {
 impl fmt::Display for ApiName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(if *self == Self::D3d9 { "d3d9" } else { "d3d11" })
-    }
-}
-
-impl TryFrom<String> for Color {
-    type Error = &'static str;
-
-    fn try_from(text: String) -> Result<Self, Self::Error> {
-        Value::parse_color(&text).map(Self).ok_or("expected #RRGGBB, #RRGGBBAA or a manifest's integer colour")
-    }
-}
-
-impl From<Color> for String {
-    fn from(Color(channels): Color) -> Self {
-        format!("#{:08x}", u32::from_be_bytes(channels))
     }
 }
 

@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use madfx::Value;
+use madfx::{Effect, Value};
+
+use crate::failure::Failure;
 
 /// Goes evenly from one value on the first frame to another on the last.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,8 +22,17 @@ enum Kind {
 }
 
 impl Sweep {
+    /// Reads the two ends as values for the parameter `name`.
+    pub fn parse(effect: &Effect, name: &str, from: &str, to: &str) -> Result<Self, Failure> {
+        Self::new(&effect.parse_value(name, from)?, &effect.parse_value(name, to)?).ok_or_else(|| {
+            Failure::Message(format!(
+                "cannot animate `{name}` from `{from}` to `{to}`: each needs the same count of numbers"
+            ))
+        })
+    }
+
     /// `None` for images, and for values with different counts of numbers.
-    pub fn new(from: &Value, to: &Value) -> Option<Self> {
+    fn new(from: &Value, to: &Value) -> Option<Self> {
         let kind = match (from, to) {
             (Value::Int(_) | Value::Bool(_), Value::Int(_) | Value::Bool(_)) => Kind::Whole,
             (Value::Color(_), Value::Color(_)) => Kind::Color,

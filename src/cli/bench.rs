@@ -8,7 +8,8 @@ use madfx::Image;
 use serde::Serialize;
 
 use super::effect_args::{DrawArgs, LoadArgs};
-use super::report::{self, Failure};
+use super::report;
+use crate::failure::Failure;
 
 /// Time an effect on an image
 #[derive(clap::Args)]

@@ -10,7 +10,8 @@ use serde_json::json;
 use super::collection::Collection;
 use super::effect_args::PreprocessorArgs;
 use super::json;
-use super::report::{self, Failure, Progress, counted};
+use super::report::{self, Progress, counted};
+use crate::failure::Failure;
 
 /// Find errors in effects, and what would go wrong in the game
 #[derive(clap::Args)]

@@ -6,6 +6,7 @@ use madfx::{Diagnostic, Effect, Files, LoadOptions};
 
 use super::search::Search;
 use crate::failure::Failure;
+use crate::paths::is_collection;
 
 const EFFECT_EXTENSIONS: [&str; 4] = ["fx", "fxc", "hlsl", "xml"];
 
@@ -20,10 +21,9 @@ impl Collection {
     /// `path` is a folder, a zip or a folder in one, a pattern, or one effect.
     pub fn at(path: &Path, mut options: LoadOptions) -> Result<Self, Failure> {
         options.files = Files::containing(path)?.cached();
-        let is_zip = path.is_file() && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"));
         let (paths, is_many) = match Search::of(path) {
             Some(search) if search.is_pattern() => (matches(&search, &options.files)?, true),
-            search => (options.files.effects(path), search.is_some() || is_zip),
+            _ => (options.files.effects(path), is_collection(path)),
         };
         match (paths.is_empty(), is_many) {
             (false, _) => Ok(Self { paths, options }),

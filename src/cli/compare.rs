@@ -7,8 +7,9 @@ use serde::Serialize;
 
 use super::effect_args::{DrawArgs, PreprocessorArgs};
 use super::guard::Guard;
-use super::report::{self, Failure, counted};
+use super::report::{self, counted};
 use super::test_card;
+use crate::failure::Failure;
 use crate::picture::{self, Format};
 
 /// Compare an effect's Direct3D 9 and 11 versions

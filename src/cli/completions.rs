@@ -4,7 +4,8 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 
 use super::Cli;
-use super::report::{self, Failure};
+use super::report;
+use crate::failure::Failure;
 
 /// Print a script that lets a shell complete madfx's commands and flags
 #[derive(clap::Args)]

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use madfx::{Effect, LoadOptions};
 
-use super::report::{self, Failure};
+use super::report;
+use crate::failure::Failure;
 
 /// Print a compiled shader as assembly, which madfx can run
 #[derive(clap::Args)]

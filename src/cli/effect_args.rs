@@ -6,7 +6,8 @@ use clap::{Args, ValueEnum};
 use madfx::{Diagnostic, Effect, Executor, LoadOptions, Settings};
 
 use crate::failure::Failure;
-use crate::preset::{ApiName, Color, Preset};
+use crate::preset::{ApiName, Preset};
+use crate::value_text::Color;
 
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Loading")]

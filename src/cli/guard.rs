@@ -3,7 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 
 use crate::failure::Failure;
-use crate::preset::resolved;
+use crate::paths::identity;
 
 /// Files that no output may replace.
 pub struct Guard(Vec<PathBuf>);
@@ -24,10 +24,4 @@ impl Guard {
         }
         Ok(())
     }
-}
-
-/// What all paths to one file have in common, whether or not it exists.
-pub fn identity(path: &Path) -> PathBuf {
-    let ignores_case = cfg!(any(windows, target_os = "macos"));
-    if ignores_case { resolved(path).to_string_lossy().to_lowercase().into() } else { resolved(path) }
 }

@@ -6,10 +6,12 @@ use madfx::{Effect, Outline, Parameter, PassShaders, StageContent, TextureStage,
 use serde_json::json;
 
 use super::effect_args::LoadArgs;
-use super::report::{self, Failure};
+use super::report;
 use super::table::table;
 use super::{json, summary};
-use crate::preset::{ApiName, value_text};
+use crate::failure::Failure;
+use crate::preset::ApiName;
+use crate::value_text::value_text;
 
 /// Show an effect's parameters, textures and techniques
 #[derive(clap::Args)]

@@ -6,9 +6,10 @@ use madfx::LoadOptions;
 use rayon::prelude::*;
 
 use super::collection::Collection;
-use super::report::{self, Failure};
+use super::report;
 use super::summary;
 use super::table::table;
+use crate::failure::Failure;
 use crate::preset::ApiName;
 
 /// A description is cut to this many characters.

@@ -1,11 +1,12 @@
 //! `madfx preview`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use madfx::{Effect, Image};
 
 use super::effect_args::{DrawArgs, LoadArgs, parse_range, parse_rate};
 use crate::failure::Failure;
+use crate::paths::is_collection;
 use crate::preset::Preset;
 use crate::preview::{self, Animation, Picture, Recipe, Start};
 
@@ -55,7 +56,7 @@ fn parse_animation(text: &str) -> Result<Animation, &'static str> {
 impl Preview {
     pub fn run(mut self) -> Result<(), Failure> {
         let mut preset = self.preset.as_deref().map(Preset::open).transpose()?.unwrap_or_default();
-        let folder = self.effect.take_if(|path| is_list(path));
+        let folder = self.effect.take_if(|path| is_collection(path));
         match self.effect {
             None => {}
             Some(effect) if self.preset.is_none() => preset.effect = effect,
@@ -78,10 +79,6 @@ impl Preview {
         recipe.tuning.animation = animation;
         preview::run(Start { folder, recipe }).map_err(Failure::Message)
     }
-}
-
-fn is_list(path: &Path) -> bool {
-    path.is_dir() || path.is_file() && path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("zip"))
 }
 
 /// A slip on the command line is reported there. A fault in the effect is for the window to show, while it is mended.

@@ -11,7 +11,7 @@ use madfx::Diagnostic;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-pub use crate::failure::Failure;
+use crate::failure::Failure;
 
 /// There is one terminal, so there is one bar, which messages must write around.
 static BAR: LazyLock<ProgressBar> = LazyLock::new(ProgressBar::hidden);

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use glob::{MatchOptions, Pattern};
 
 use crate::failure::Failure;
+use crate::paths::has_extension;
 
 /// A folder to walk, and what to take from it. Hidden names are passed over, and links to folders not followed.
 pub struct Search {
@@ -107,7 +108,7 @@ impl Search {
     fn takes(&self, path: &Path, extensions: &[&str]) -> bool {
         let options =
             MatchOptions { case_sensitive: false, require_literal_separator: true, require_literal_leading_dot: false };
-        path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+        extensions.iter().any(|extension| has_extension(path, extension))
             && self.pattern.as_ref().is_none_or(|pattern| pattern.matches_with(&path.to_string_lossy(), options))
     }
 }

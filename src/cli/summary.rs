@@ -2,7 +2,7 @@
 
 use madfx::{Api, Effect, Parameter, Value, Widget};
 
-use crate::preset::value_text;
+use crate::value_text::value_text;
 
 /// The versions that the effect has files for.
 pub fn apis(effect: &Effect) -> impl Iterator<Item = Api> {

@@ -3,9 +3,8 @@
 use madfx::Image;
 
 use crate::picture::composite;
+use crate::samples::{SCENE, SPRITE};
 
-const SCENE: &[u8] = include_bytes!("../../samples/scene.png");
-const SPRITE: &[u8] = include_bytes!("../../samples/sprite.png");
 const SIZE: (u32, u32) = (320, 180);
 
 /// A sprite with transparency beside an opaque piece of scenery, so that every kind of effect has something to show.

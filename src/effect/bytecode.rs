@@ -5,25 +5,8 @@ use std::fmt::Write;
 use crate::front::asm::{self, Listing, NamedConstant};
 use crate::front::sm4;
 use crate::ir::Bank;
-use crate::manifest::{Kind, Manifest};
+use crate::manifest::Manifest;
 use crate::source::Fallible;
-
-impl Manifest {
-    /// Where each parameter starts in the buffer `b0`, in words; `None` for an image.
-    pub(crate) fn buffer_layout(&self) -> Vec<Option<usize>> {
-        let mut cursor: usize = 0;
-        let place = |parameter: &crate::manifest::Parameter| {
-            let (start, length) = match parameter.kind {
-                Kind::Image => return None,
-                Kind::Color => (cursor.next_multiple_of(4), 4),
-                Kind::Int | Kind::Float => (cursor, 1),
-            };
-            cursor = start + length;
-            Some(start)
-        };
-        self.parameters.iter().map(place).collect()
-    }
-}
 
 pub(super) fn is_bytecode(bytes: &[u8]) -> bool {
     sm4::is_bytecode(bytes) || asm::is_bytecode(bytes)
@@ -34,14 +17,11 @@ pub(super) fn listing(bytes: &[u8], manifest: Option<&Manifest>) -> Fallible<Str
     if asm::is_bytecode(bytes) {
         return Ok(asm::disassemble(bytes)?.text);
     }
-    let layout = manifest.map(Manifest::buffer_layout).unwrap_or_default();
-    let parameters = manifest.iter().flat_map(|manifest| &manifest.parameters);
-    let placed: Vec<_> = parameters.zip(layout).filter_map(|(parameter, start)| Some((start?, parameter))).collect();
-    sm4::disassemble(bytes, &|buffer, word| match (buffer, word) {
-        (0, _) => {
-            let &(start, parameter) = placed[..placed.partition_point(|&(start, _)| start <= word as usize)].last()?;
-            let length = if parameter.kind == Kind::Color { 4 } else { 1 };
-            ((word as usize) < start + length).then(|| parameter.code.clone())
+    let layout: Vec<_> = manifest.into_iter().flat_map(Manifest::buffer_layout).collect();
+    sm4::disassemble(bytes, &|buffer, word| match (buffer, word as usize) {
+        (0, word) => {
+            let (parameter, words) = layout.get(layout.partition_point(|(_, words)| words.end <= word))?;
+            words.contains(&word).then(|| parameter.code.clone())
         }
         (1, 0) => Some("fPixelWidth".into()),
         (1, 1) => Some("fPixelHeight".into()),

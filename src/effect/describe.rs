@@ -3,9 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use super::{Effect, Loaded, Widget};
+use super::{Effect, Filler, Loaded};
 use crate::front::Shader;
-use crate::manifest::{Kind, Manifest};
 
 /// How an effect is put together.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -59,20 +58,12 @@ pub struct PassShaders {
     pub pixel: Option<String>,
 }
 
-impl Manifest {
-    /// The stage of each image parameter, with its index among the parameters.
-    pub(crate) fn image_stages(&self) -> impl Iterator<Item = (u8, usize)> {
-        let stages = (1..u8::MAX).filter(|&stage| Some(stage) != self.background_stage);
-        stages.zip((0..self.parameters.len()).filter(|&index| self.parameters[index].kind == Kind::Image))
-    }
-}
-
 impl Effect {
     /// Its textures, techniques and shaders.
     pub fn outline(&self) -> Outline {
         let Loaded { file, manifest, manifest_path, .. } = &*self.0;
-        let shaders = file.passes().flat_map(|pass| pass.shaders());
-        let read: BTreeSet<_> = shaders.flat_map(|shader| &shader.textures).map(|texture| texture.stage).collect();
+        let read: BTreeSet<_> =
+            file.shaders().flat_map(|shader| &shader.textures).map(|texture| texture.stage).collect();
         let background_stage = manifest.as_ref().map_or(Some(1), |manifest| manifest.background_stage);
         let mut stages = read.clone();
         if let Some(manifest) = manifest {
@@ -99,25 +90,12 @@ impl Effect {
 
 impl Loaded {
     fn content(&self, stage: u8) -> StageContent {
-        let named = |name: &str| StageContent::Parameter(name.to_owned());
-        match &self.manifest {
-            _ if stage == 0 => StageContent::Source,
-            Some(manifest) if manifest.background_stage == Some(stage) => StageContent::Background,
-            Some(manifest) => (manifest.image_stages().find(|&(own, _)| own == stage))
-                .map_or(StageContent::Empty, |(_, index)| named(&manifest.parameters[index].code)),
-            None => {
-                let names_on = |stage: u8| {
-                    let all = self.file.passes().flat_map(|pass| &pass.texture_names);
-                    all.filter(move |(own, _)| *own == stage).map(|(_, name)| name)
-                };
-                let mut images = self.parameters.iter().filter(|parameter| parameter.widget == Widget::Image);
-                match images.find(|parameter| names_on(stage).any(|name| *name == parameter.name)) {
-                    Some(parameter) => named(&parameter.name),
-                    None if names_on(stage).any(|name| names_on(0).any(|first| first == name)) => StageContent::Source,
-                    None if stage == 1 => StageContent::Background,
-                    None => StageContent::Empty,
-                }
-            }
-        }
+        let content = |filler| match filler {
+            Filler::Named(_, parameter) if stage > 0 => Some(StageContent::Parameter(parameter?.name.clone())),
+            Filler::Named(..) => None,
+            Filler::Source => Some(StageContent::Source),
+            Filler::Background => Some(StageContent::Background),
+        };
+        self.fillers(stage, self.file.passes()).into_iter().find_map(content).unwrap_or(StageContent::Empty)
     }
 }

@@ -8,8 +8,8 @@ use super::value::is_pixel_size;
 use super::{Api, Effect, Loaded, Value, Widget};
 use crate::front::effect::Pass;
 use crate::front::hlsl::{BufferMember, Scalar, Type};
-use crate::front::{Dimension, Language, Shader, Stage};
-use crate::ir::{Input, Op, Semantic, Usage};
+use crate::front::{Dimension, FUSION_NAMES, FUSION_ORDER, Language, Shader, Stage};
+use crate::ir::{Input, Op};
 use crate::manifest::{Kind, Literal, Manifest, Parameter};
 use crate::source::{Diagnostic, Fault};
 
@@ -17,7 +17,7 @@ impl Effect {
     /// Warnings of what would go wrong in the game, beyond [`Self::warnings`].
     pub fn lints(&self) -> Vec<Diagnostic> {
         let effect = &*self.0;
-        let mut faults: Vec<_> = shaders(effect).flat_map(|shader| &shader.excesses).cloned().collect();
+        let mut faults: Vec<_> = effect.file.shaders().flat_map(|shader| &shader.excesses).cloned().collect();
         if let Some(manifest) = &effect.manifest {
             faults.extend(unfilled_stages(effect, manifest));
             if effect.api == Api::Direct3d9 {
@@ -25,21 +25,15 @@ impl Effect {
                 faults.extend(misspelt_parameters(effect, manifest));
             } else {
                 faults.extend(effect.file.passes().flat_map(|pass| misread_buffer(&pass.buffer_members, manifest)));
-                faults.extend(shaders(effect).filter_map(misordered_inputs));
+                faults.extend(effect.file.shaders().filter_map(misordered_inputs));
             }
         }
         effect.sources.warnings(faults)
     }
 }
 
-fn shaders(effect: &Loaded) -> impl Iterator<Item = &Shader> {
-    effect.file.passes().flat_map(|pass| pass.shaders())
-}
-
 fn false_direct3d_8_claim(effect: &Loaded, manifest: &Manifest) -> Option<Fault> {
-    let techniques = &effect.file.techniques;
-    let drawn = techniques.iter().find(|technique| technique.name == "tech_main").or(techniques.first())?;
-    let mut profiles = drawn.passes.iter().flat_map(|pass| pass.shaders()).map(|shader| &shader.profile);
+    let mut profiles = effect.file.main_technique().passes.iter().flat_map(Pass::shaders).map(|shader| &shader.profile);
     let profile = profiles.find(|profile| profile.language == Language::Hlsl || profile.model > 1)?;
     let kind = if profile.language == Language::Hlsl { "HLSL".to_owned() } else { format!("{profile} assembly") };
     let fault = Fault::new(manifest.dx8?, format!("the manifest promises Direct3D 8, which cannot run {kind}"));
@@ -49,11 +43,11 @@ fn false_direct3d_8_claim(effect: &Loaded, manifest: &Manifest) -> Option<Fault>
 /// One warning for each stage that is read and has no image, unless that is left to the effect's user.
 fn unfilled_stages(effect: &Loaded, manifest: &Manifest) -> Vec<Fault> {
     let mut seen: FxHashSet<_> = [0].into_iter().chain(manifest.background_stage).collect();
-    let reads = shaders(effect).flat_map(|shader| &shader.textures);
+    let reads = effect.file.shaders().flat_map(|shader| &shader.textures);
     let first_reads = reads.filter(|read| read.dimension == Dimension::Flat && seen.insert(read.stage));
     let faults = first_reads.filter_map(|read| {
         let stage = read.stage;
-        let Some((_, index)) = manifest.image_stages().find(|&(own, _)| own == stage) else {
+        let Some(index) = manifest.image_on(stage) else {
             let help = match manifest.background_stage {
                 None => format!(
                     "to read the background, add `<BackgroundTexture>{stage}</BackgroundTexture>` to the manifest"
@@ -79,13 +73,13 @@ fn unfilled_stages(effect: &Loaded, manifest: &Manifest) -> Vec<Fault> {
 
 /// Parameters that set nothing, while a global of almost their name is read and never set.
 fn misspelt_parameters(effect: &Loaded, manifest: &Manifest) -> Vec<Fault> {
-    /// Each is compared with every global, and no real manifest has more.
+    /// Each is compared with as many globals, and no real effect has more of either.
     const MOST_COMPARED: usize = 200;
     let setups = effect.file.passes().flat_map(|Pass { setup, .. }| {
         let live = setup.needed_for(setup.outputs.iter().map(|&(_, value)| value));
         setup.ops.iter().zip(live).filter_map(|(&op, is_live)| is_live.then_some(op))
     });
-    let ops = shaders(effect).flat_map(Shader::live_ops).chain(setups);
+    let ops = effect.file.shaders().flat_map(Shader::live_ops).chain(setups);
     let read: FxHashSet<_> =
         ops.filter_map(|op| if let Op::Input(Input::Global(word)) = op { Some(word as usize) } else { None }).collect();
     let set: FxHashSet<_> =
@@ -95,6 +89,7 @@ fn misspelt_parameters(effect: &Loaded, manifest: &Manifest) -> Vec<Fault> {
             !matches!(global.ty, Type::Object(_)) && !is_pixel_size(&global.name) && !set.contains(&*global.name)
         })
         .filter(|global| (global.first_word..global.first_word + global.ty.size()).any(|word| read.contains(&word)))
+        .take(MOST_COMPARED)
         .collect();
     let idle = manifest.parameters.iter().zip(&effect.parameters).filter(|(_, listed)| listed.widget == Widget::Spacer);
     let faults = idle.take(MOST_COMPARED).filter_map(|(Parameter { code, span, .. }, _)| {
@@ -119,11 +114,9 @@ fn slips(a: &str, b: &str) -> Option<usize> {
 /// It stops at the first that is out of place, as the later ones are likely to be so for the same reason.
 fn misread_buffer(members: &[BufferMember], manifest: &Manifest) -> Vec<Fault> {
     let (mut by_word, mut by_name) = (FxHashMap::default(), FxHashMap::default());
-    for (parameter, start) in manifest.parameters.iter().zip(manifest.buffer_layout()) {
-        let Some(start) = start else { continue };
-        by_word
-            .extend((start..start + if parameter.kind == Kind::Color { 4 } else { 1 }).map(|word| (word, parameter)));
-        by_name.entry(&*parameter.code).or_insert(start);
+    for (parameter, words) in manifest.buffer_layout().filter(|(_, words)| !words.is_empty()) {
+        by_name.entry(&*parameter.code).or_insert(words.start);
+        by_word.extend(words.map(|word| (word, parameter)));
     }
     let mut faults = Vec::new();
     for BufferMember { name, span, words, .. } in members.iter().filter(|member| member.buffer == 0 && member.is_used) {
@@ -167,17 +160,13 @@ fn misread_buffer(members: &[BufferMember], manifest: &Manifest) -> Vec<Fault> {
 }
 
 fn misordered_inputs(shader: &Shader) -> Option<Fault> {
-    const ORDER: [(Semantic, &str); 3] = [
-        (Semantic(Usage::Color, 0), "COLOR0"),
-        (Semantic(Usage::TexCoord, 0), "TEXCOORD0"),
-        (Semantic::POSITION, "SV_POSITION"),
-    ];
     // The compiler gives a semantic that is declared twice only one register.
     let mut seen = FxHashSet::default();
     let distinct = shader.signature.iter().filter(|(semantic, _)| seen.insert(*semantic));
     let is_read =
         |semantic| shader.live_ops().any(|op| matches!(op, Op::Input(Input::Varying(own, _)) if own == semantic));
-    let mut inputs = distinct.zip(ORDER).filter(|_| shader.profile.stage == Stage::Pixel);
+    let mut inputs =
+        distinct.zip(FUSION_ORDER.into_iter().zip(FUSION_NAMES)).filter(|_| shader.profile.stage == Stage::Pixel);
     let (&(_, span), (_, expected)) =
         inputs.find(|&(&(declared, _), (expected, _))| declared != expected && is_read(declared))?;
     let fault = Fault::new(span, format!("the game passes `{expected}` where this shader expects another input"));

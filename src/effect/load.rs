@@ -2,13 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
+
+use super::default_images::DefaultImages;
 use super::locate::{Family, folder_of, has_suffix, is_premultiplied};
-use super::{About, Api, Effect, LoadOptions, Loaded, bytecode, parameter};
+use super::stages::Stages;
+use super::{Api, Effect, LoadOptions, Loaded, bytecode, parameter};
 use crate::front::effect::{self, EffectFile};
-use crate::front::lexer::{Syntax, tokenize};
+use crate::front::lexer::Syntax;
 use crate::front::preprocess::{Environment, preprocess};
 use crate::front::sm4;
-use crate::image::Image;
 use crate::ir::Arithmetic;
 use crate::limits;
 use crate::manifest::{self, Manifest};
@@ -65,29 +68,37 @@ impl Loader<'_> {
     fn load(mut self) -> Fallible<Loaded> {
         let manifest = self.manifest()?;
         let (path, code, is_compiled) = self.code(manifest.as_ref())?;
-        let is_premultiplied = is_premultiplied(&path) || self.options.premultiplied;
-        if is_premultiplied && is_compiled && !super::locate::is_premultiplied(&path) {
+        if self.options.premultiplied && is_compiled && !is_premultiplied(&path) {
             return Err(Fault::new(None, format!("`{}` has no premultiplied version", self.family.stem)));
         }
         let file = self.compile(code, &path, manifest.is_some())?;
-        let is_modern = file.passes().flat_map(|pass| pass.shaders()).any(|shader| shader.profile.model >= 4);
+        let is_modern = file.shaders().any(|shader| shader.profile.model >= 4);
         let api = if is_modern { Api::Direct3d11 } else { Api::Direct3d9 };
         if let Some(wanted) = self.options.api.filter(|&wanted| wanted != api) {
             return Err(Fault::new(None, format!("`{}` has no {wanted} version", self.family.stem)));
         }
 
-        let mut paths: Vec<_> = [path.clone()].into_iter().chain(self.family.manifest.clone()).collect();
-        for (source, _) in self.sources.iter().filter(|(source, _)| self.family.files.is_file(source)) {
-            paths.extend((!paths.iter().any(|known| known == source)).then(|| source.to_owned()));
-        }
+        let Family { files, manifest: manifest_path, stem, .. } = &self.family;
+        let mut images =
+            DefaultImages::new(files, [&path].into_iter().chain(manifest_path).map(|path| folder_of(path)).collect());
+        let parameters = parameter::list(&file, manifest.as_ref(), api, &mut images);
+
         let mut warnings = self.warnings;
         warnings.extend(manifest.iter().flat_map(|manifest| &manifest.warnings).chain(&file.warnings).cloned());
-        warnings.extend(file.passes().flat_map(|pass| pass.shaders()).flat_map(|shader| &shader.warnings).cloned());
-        let mut images =
-            ImageFinder { family: &self.family, code: &path, paths: &mut paths, warnings: &mut warnings, pixels: 0 };
-        let parameters =
-            parameter::list(&file, manifest.as_ref(), api, &mut |written, span| images.find(written, span));
+        warnings.extend(file.shaders().flat_map(|shader| &shader.warnings).cloned());
+        warnings.extend(images.warnings);
 
+        let includes = self.sources.iter().map(|(path, _)| path).filter(|path| files.is_file(path));
+        let mut paths: Vec<_> =
+            [&path].into_iter().chain(manifest_path).cloned().chain(includes.map(Path::to_owned)).collect();
+        let mut seen = FxHashSet::default();
+        paths.retain(|path| seen.insert(path.clone()));
+        paths.extend(images.paths);
+
+        let mut about = manifest.as_ref().map(|manifest| manifest.about.clone()).unwrap_or_default();
+        if about.name.is_empty() {
+            about.name.clone_from(stem);
+        }
         let has_source_code = manifest.as_ref().is_some_and(|manifest| manifest.source_code.is_some());
         let other_api = match api {
             Api::Direct3d9 => (self.family.has_direct3d_11() && !has_suffix(&path, ".hlsl") && !is_compiled)
@@ -97,12 +108,13 @@ impl Loader<'_> {
             }
         };
         Ok(Loaded {
-            about: about(manifest.as_ref(), &self.family.stem),
+            about,
+            stages: Stages::new(&file, &parameters),
             warnings: self.sources.warnings(warnings),
             sources: std::mem::take(self.sources),
             api,
             other_api,
-            is_premultiplied,
+            is_premultiplied: self.options.premultiplied || is_premultiplied(&path),
             file,
             manifest,
             manifest_path: self.family.manifest,
@@ -156,11 +168,10 @@ impl Loader<'_> {
 
     fn compile(&mut self, code: FileId, path: &Path, has_manifest: bool) -> Fallible<EffectFile> {
         let text = self.sources.text(code).clone();
-        let is_listing = tokenize(&text, code, Syntax::Assembly).is_ok_and(|tokens| effect::is_listing(&tokens));
+        let syntax = if effect::starts_as_listing(&text, code) { Syntax::Assembly } else { Syntax::Hlsl };
         let LoadOptions { defines, include_folders, entry, premultiplied, api, .. } = self.options;
         let environment = Environment { files: &self.family.files, defines, include_folders };
-        let source =
-            preprocess(self.sources, code, if is_listing { Syntax::Assembly } else { Syntax::Hlsl }, environment)?;
+        let source = preprocess(self.sources, code, syntax, environment)?;
 
         let by_name = api.map_or(has_suffix(path, ".hlsl") || has_suffix(path, ".fxc"), |api| api == Api::Direct3d11);
         let is_modern = effect::prefers_direct3d_11(&source.tokens).unwrap_or(by_name);
@@ -170,45 +181,5 @@ impl Loader<'_> {
             by_position: has_manifest,
         };
         effect::compile(&source, Span::new(code, 0..text.len()), self.sources, options)
-    }
-}
-
-/// Loads the images that parameters start with.
-struct ImageFinder<'a> {
-    family: &'a Family,
-    code: &'a Path,
-    paths: &'a mut Vec<PathBuf>,
-    warnings: &'a mut Vec<Fault>,
-    pixels: usize,
-}
-
-impl ImageFinder<'_> {
-    /// A missing image is no fault here: it matters only if a shader reads its stage, and is reported then.
-    fn find(&mut self, written: &str, span: Span) -> Option<Image> {
-        let Family { files, manifest, .. } = self.family;
-        let mut folders = [self.code].into_iter().chain(manifest.as_deref()).map(folder_of);
-        let path = folders.find_map(|folder| files.find(folder, written))?;
-        self.paths.push(path.clone());
-        if limits::DEFAULT_IMAGES.is_passed_by(self.pixels) {
-            self.warnings.push(Fault::past_limit(span, "this image is left out, as the total", limits::DEFAULT_IMAGES));
-            return None;
-        }
-        let image =
-            Image::read(files, &path).map_err(|error| self.warnings.push(Fault::new(span, error.message()))).ok()?;
-        self.pixels += image.pixels().len();
-        Some(image)
-    }
-}
-
-fn about(manifest: Option<&Manifest>, stem: &str) -> About {
-    let text = |field: fn(&Manifest) -> &String| manifest.map(field).cloned().unwrap_or_default();
-    About {
-        name: Some(text(|manifest| &manifest.name)).filter(|name| !name.is_empty()).unwrap_or_else(|| stem.to_owned()),
-        description: text(|manifest| &manifest.description),
-        author: text(|manifest| &manifest.author),
-        copyright: text(|manifest| &manifest.copyright),
-        company: text(|manifest| &manifest.company),
-        website: text(|manifest| &manifest.website),
-        email: text(|manifest| &manifest.email),
     }
 }

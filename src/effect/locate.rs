@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Api, LoadOptions, built_in};
-use crate::source::{Fallible, Fault, Files, Listing};
+use crate::source::{Fallible, Fault, Files};
 
 const PREMULTIPLIED: &str = ".premultiplied.fxc";
 
@@ -89,30 +89,27 @@ fn find_among(path: &Path, files: &Files) -> Fallible<(Files, PathBuf)> {
 
 impl Family {
     pub fn of(path: &Path, files: &Files) -> Fallible<Self> {
-        let (files, named) = find_named(path, files)?;
+        let (files, named) = find_named(path, &files.clone().cached())?;
         let stem = stem_of(&named);
         let folder = folder_of(&named);
-        let beside = files.listing(folder);
-        let among = |listing: &Listing, suffix: &str| {
+        let among = |folder: &Path, suffix: &str| {
             let wanted = format!("{stem}{suffix}");
-            listing.named(&wanted).iter().min_by_key(|entry| (!entry.ends_with(&wanted), *entry)).cloned()
+            files.named(folder, &wanted).into_iter().min_by_key(|entry| !entry.ends_with(&wanted))
         };
-        let find_code =
-            |listing: &Listing| [".fx", ".fxc", PREMULTIPLIED, ".hlsl"].map(|suffix| among(listing, suffix));
+        let find_code = |folder: &Path| [".fx", ".fxc", PREMULTIPLIED, ".hlsl"].map(|suffix| among(folder, suffix));
 
         let is_manifest = has_suffix(&named, ".xml");
-        let mut code = find_code(&beside);
+        let mut code = find_code(folder);
         if is_manifest && code.iter().all(Option::is_none) && is_xml_folder(folder) {
             let mut folders = files.entries(&above(folder));
             folders.sort();
-            let mut found =
-                folders.into_iter().chain([above(folder)]).map(|sibling| find_code(&files.listing(&sibling)));
+            let mut found = folders.into_iter().chain([above(folder)]).map(|sibling| find_code(&sibling));
             code = found.find(|code| code.iter().any(Option::is_some)).unwrap_or(code);
         }
         let manifest = if is_manifest {
             Some(named.clone())
         } else {
-            among(&beside, ".xml").or_else(|| {
+            among(folder, ".xml").or_else(|| {
                 [above(folder), folder.to_owned()].iter().find_map(|base| files.find(base, &format!("xml/{stem}.xml")))
             })
         };

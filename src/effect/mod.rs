@@ -2,6 +2,7 @@
 
 mod built_in;
 mod bytecode;
+mod default_images;
 mod describe;
 mod discover;
 mod lint;
@@ -9,6 +10,7 @@ mod load;
 mod locate;
 mod options;
 mod parameter;
+mod stages;
 mod value;
 
 use std::path::{Path, PathBuf};
@@ -17,11 +19,12 @@ use std::sync::Arc;
 pub use describe::{Outline, PassShaders, StageContent, TextureStage};
 pub use options::{Api, LoadOptions};
 pub use parameter::{Parameter, Widget};
+pub(crate) use stages::Filler;
 pub use value::Value;
 pub(crate) use value::{Register, Target};
 
 use crate::front::effect::EffectFile;
-use crate::manifest::Manifest;
+use crate::manifest::{About, Manifest};
 use crate::source::{Diagnostic, Sources};
 
 /// A compiled effect. It is cheap to clone, and can be shared between threads.
@@ -40,28 +43,9 @@ pub(crate) struct Loaded {
     pub manifest_path: Option<PathBuf>,
     /// With a manifest, one for each of its parameters, in order.
     pub parameters: Vec<Parameter>,
+    stages: stages::Stages,
     pub warnings: Vec<Diagnostic>,
     pub paths: Vec<PathBuf>,
-}
-
-/// What a manifest tells people. A text that it leaves out is empty.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct About {
-    /// The effect's name; failing that, its file's.
-    pub name: String,
-    /// What it does.
-    pub description: String,
-    /// Who wrote it.
-    pub author: String,
-    /// Its copyright notice.
-    pub copyright: String,
-    /// The author's company.
-    pub company: String,
-    /// The author's website.
-    pub website: String,
-    /// The author's email address.
-    pub email: String,
 }
 
 impl Effect {

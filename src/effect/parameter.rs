@@ -2,14 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::default_images::DefaultImages;
 use super::value::{Register, is_pixel_size};
 use super::{Api, Value};
 use crate::front::effect::{EffectFile, State};
 use crate::front::hlsl::{Annotation, Global, Object, Scalar, Type};
-use crate::image::Image;
 use crate::ir::{Bank, Input, Op};
 use crate::manifest::{self, Kind, Literal, Manifest, Property};
-use crate::source::Span;
 
 /// Something that an effect's user can set.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,8 +54,6 @@ pub enum Widget {
     Spacer,
 }
 
-type FindImage<'a> = dyn FnMut(&str, Span) -> Option<Image> + 'a;
-
 impl Parameter {
     fn new(name: &str, widget: Widget, default: Value) -> Self {
         let (name, label) = (name.to_owned(), name.to_owned());
@@ -76,13 +75,15 @@ pub(super) fn list(
     file: &EffectFile,
     manifest: Option<&Manifest>,
     api: Api,
-    find_image: &mut FindImage<'_>,
+    images: &mut DefaultImages<'_>,
 ) -> Vec<Parameter> {
     if let Some(manifest) = manifest {
-        return manifest.parameters.iter().map(|parameter| from_manifest(parameter, file, api, find_image)).collect();
+        return manifest.parameters.iter().map(|parameter| from_manifest(parameter, file, api, images)).collect();
     }
-    let mut parameters: Vec<_> =
-        file.globals.variables.iter().filter_map(|global| from_global(global, file, find_image)).collect();
+    let settable = settable_textures(file);
+    let is_listed = |global: &&Global| !matches!(global.ty, Type::Object(_)) || settable.contains(&*global.name);
+    let globals = file.globals.variables.iter().filter(is_listed);
+    let mut parameters: Vec<_> = globals.filter_map(|global| from_global(global, file, images)).collect();
     parameters.extend(free_registers(file).into_iter().map(|register| match register.0 {
         Bank::Bool => Parameter::new(&register.to_string(), Widget::Checkbox, Value::Bool(false)),
         _ => Parameter::new(&register.to_string(), Widget::Number, Value::Numbers(vec![0.0; 4])),
@@ -94,14 +95,14 @@ fn from_manifest(
     parameter: &manifest::Parameter,
     file: &EffectFile,
     api: Api,
-    find_image: &mut FindImage<'_>,
+    images: &mut DefaultImages<'_>,
 ) -> Parameter {
     let mut value = |literal: &Literal| match literal {
         Literal::Int(whole) => Value::Int(*whole),
         Literal::Float(number) => Value::Float(*number),
         Literal::Color(color) => Value::Color(*color),
         Literal::Image(written) => {
-            Value::Image(written.as_ref().and_then(|written| find_image(written, parameter.span)))
+            Value::Image(written.as_ref().and_then(|written| images.find(written, parameter.span)))
         }
     };
     let code = &parameter.code;
@@ -130,7 +131,7 @@ fn from_manifest(
 }
 
 /// Follows the annotations that other engines' tools use, such as `UIMin`.
-fn from_global(global: &Global, file: &EffectFile, find_image: &mut FindImage<'_>) -> Option<Parameter> {
+fn from_global(global: &Global, file: &EffectFile, images: &mut DefaultImages<'_>) -> Option<Parameter> {
     let annotation = |names: &[&str]| names.iter().find_map(|name| global.annotation(name));
     let text = |names: &[&str]| if let Annotation::Text(text) = annotation(names)? { Some(text.clone()) } else { None };
     let number = |names: &[&str]| {
@@ -144,17 +145,9 @@ fn from_global(global: &Global, file: &EffectFile, find_image: &mut FindImage<'_
     let words = &file.globals.defaults[global.first_word..][..global.ty.size()];
     let (widget, default) = match (&global.ty, words) {
         _ if is_pixel_size(&global.name) => return None,
-        (Type::Object(object), _) => {
-            let stages = || file.passes().flat_map(|pass| &pass.texture_names);
-            let &(stage, _) = stages().find(|(_, name)| *name == global.name)?;
-            // Stage 0 has the source, and a sampler with a texture of its own is set through that.
-            let has_other_name =
-                *object == Object::Sampler && stages().any(|(other, name)| *other == stage && *name != global.name);
-            if stage == 0 || has_other_name {
-                return None;
-            }
+        (Type::Object(_), _) => {
             let written = text(&["ResourceName", "Name", "Filename"]);
-            (Widget::Image, Value::Image(written.and_then(|written| find_image(&written, global.span))))
+            (Widget::Image, Value::Image(written.and_then(|written| images.find(&written, global.span))))
         }
         (Type::Numeric(Scalar::Bool, _), &[word]) => (Widget::Checkbox, Value::Bool(word != 0)),
         (Type::Numeric(Scalar::Float, _), &[word]) => (for_number, Value::Float(f32::from_bits(word))),
@@ -180,6 +173,21 @@ fn from_global(global: &Global, file: &EffectFile, find_image: &mut FindImage<'_
     })
 }
 
+/// The texture and sampler variables that take an image, going by the first stage that each is put on.
+fn settable_textures(file: &EffectFile) -> FxHashSet<&str> {
+    let (mut first_stages, mut names) = (FxHashMap::default(), FxHashMap::<_, FxHashSet<_>>::default());
+    for (stage, name) in file.passes().flat_map(|pass| &pass.texture_names) {
+        first_stages.entry(name).or_insert(*stage);
+        names.entry(*stage).or_default().insert(name);
+    }
+    // Stage 0 has the source, and a sampler with a texture of its own is set through that.
+    let is_settable = |global: &&Global| {
+        let is_sampler = global.ty == Type::Object(Object::Sampler);
+        first_stages.get(&global.name).is_some_and(|stage| *stage > 0 && !(is_sampler && names[stage].len() > 1))
+    };
+    file.globals.variables.iter().filter(is_settable).map(|global| global.name.as_str()).collect()
+}
+
 /// The constant registers that shaders read and no pass sets.
 fn free_registers(file: &EffectFile) -> BTreeSet<Register> {
     /// Relative addressing reads them all, and then a list of them helps nobody.
@@ -188,8 +196,7 @@ fn free_registers(file: &EffectFile) -> BTreeSet<Register> {
     for pass in file.passes() {
         for shader in pass.shaders() {
             let state = |bank| State::ShaderConstant(shader.profile.stage, bank);
-            let set: rustc_hash::FxHashSet<_> =
-                pass.states.iter().map(|assignment| (assignment.state, assignment.index)).collect();
+            let set: FxHashSet<_> = pass.states.iter().map(|assignment| (assignment.state, assignment.index)).collect();
             registers.extend(shader.live_ops().filter_map(|op| match op {
                 Op::Input(Input::Register(bank, index, _)) if !set.contains(&(state(bank), index)) => {
                     Some(Register(bank, index))

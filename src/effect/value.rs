@@ -148,7 +148,7 @@ impl Loaded {
     }
 
     fn reads(&self, Register(bank, index): Register) -> bool {
-        let mut ops = self.file.passes().flat_map(|pass| pass.shaders()).flat_map(|shader| &shader.program.ops);
+        let mut ops = self.file.shaders().flat_map(|shader| &shader.program.ops);
         ops.any(|op| matches!(*op, Op::Input(Input::Register(own_bank, own_index, _)) if (own_bank, own_index) == (bank, index)))
     }
 }

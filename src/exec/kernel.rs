@@ -10,7 +10,7 @@ use super::interpreter::{Interpreter, LANES, Machine};
 #[cfg(target_arch = "x86_64")]
 use super::jit::Jit;
 use super::scalar::Evaluator;
-use super::{Endless, Texels};
+use super::{Endless, Fuel, Texels};
 use crate::ir::{Axis, Program, Step};
 use crate::opt::{Separable, Tabulated, Unrolling};
 
@@ -159,7 +159,9 @@ impl Worker<'_> {
         if executor == Executor::Scalar {
             let mut evaluator = Evaluator::new(&code.program, self.images);
             return pixels.iter_mut().enumerate().try_for_each(|(column, pixel)| {
-                evaluator.run([column, row]).map(|()| *pixel = evaluator.get(code.program.outputs[0].1).to_le_bytes())
+                evaluator.run([column, row], &mut Fuel::default())?;
+                *pixel = evaluator.get(code.program.outputs[0].1).to_le_bytes();
+                Ok(())
             });
         }
         // Machine code only gives up on a long loop. The interpreter then decides, and knows which loop it was.

@@ -28,7 +28,7 @@ pub(crate) struct Endless(pub Span);
 
 /// Counts the work done in one pixel's loops, and knows which loop to blame when there is too much.
 #[derive(Debug, Default)]
-struct Fuel {
+pub(crate) struct Fuel {
     spent: usize,
     /// The loops being run, each with the rounds that it has done.
     open: Vec<(usize, Span)>,

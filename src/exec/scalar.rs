@@ -8,18 +8,17 @@ pub(crate) struct Evaluator<'a> {
     images: &'a [Texels<'a>],
     words: Vec<u32>,
     pixel: [usize; 2],
-    fuel: Fuel,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(program: &'a Program, images: &'a [Texels<'a>]) -> Self {
-        Self { program, images, words: vec![0; program.ops.len()], pixel: [0; 2], fuel: Fuel::default() }
+        Self { program, images, words: vec![0; program.ops.len()], pixel: [0; 2] }
     }
 
     /// Computes every value for the pixel at `[column, row]`.
-    pub fn run(&mut self, pixel: [usize; 2]) -> Result<(), Endless> {
-        (self.pixel, self.fuel) = (pixel, Fuel::default());
-        self.block(&self.program.body)
+    pub fn run(&mut self, pixel: [usize; 2], fuel: &mut Fuel) -> Result<(), Endless> {
+        self.pixel = pixel;
+        self.block(&self.program.body, fuel)
     }
 
     pub fn get(&self, value: Value) -> u32 {
@@ -30,11 +29,11 @@ impl<'a> Evaluator<'a> {
         (self.get(condition) as i32) < 0
     }
 
-    fn block(&mut self, steps: &[Step]) -> Result<(), Endless> {
+    fn block(&mut self, steps: &[Step], fuel: &mut Fuel) -> Result<(), Endless> {
         for step in steps {
             match step {
                 Step::Compute(value) => self.words[value.index()] = self.compute(self.program.op(*value)),
-                Step::Loop(inner) => self.repeat(inner)?,
+                Step::Loop(inner) => self.repeat(inner, fuel)?,
             }
         }
         Ok(())
@@ -63,18 +62,18 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn repeat(&mut self, inner: &Loop) -> Result<(), Endless> {
+    fn repeat(&mut self, inner: &Loop, fuel: &mut Fuel) -> Result<(), Endless> {
         inner.carries.iter().for_each(|carry| self.words[carry.inside.index()] = self.get(carry.init));
         let cost = round_cost(self.program, inner);
-        self.fuel.enter(inner.span);
+        fuel.enter(inner.span);
         let mut goes_on = self.holds(inner.enter);
         while goes_on {
-            self.block(&inner.body)?;
+            self.block(&inner.body, fuel)?;
             inner.carries.iter().for_each(|carry| self.words[carry.inside.index()] = self.get(carry.next));
             goes_on = self.holds(inner.again);
-            self.fuel.spend_round(cost)?;
+            fuel.spend_round(cost)?;
         }
-        self.fuel.leave();
+        fuel.leave();
         inner.carries.iter().for_each(|carry| self.words[carry.after.index()] = self.get(carry.inside));
         Ok(())
     }

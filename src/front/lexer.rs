@@ -21,33 +21,26 @@ pub(crate) enum Syntax {
 
 /// The last token is always [`TokenKind::End`].
 pub(crate) fn tokenize(text: &str, file: FileId, syntax: Syntax) -> Fallible<Vec<Token>> {
+    tokenize_until(text, file, syntax, |_| false)
+}
+
+/// Stops early once the tokens so far are `enough`.
+pub(crate) fn tokenize_until(
+    text: &str,
+    file: FileId,
+    syntax: Syntax,
+    mut enough: impl FnMut(&[Token]) -> bool,
+) -> Fallible<Vec<Token>> {
     let mut lexer = Lexer { text, file, position: 0, assembly_depth: usize::from(syntax == Syntax::Assembly) };
     let mut tokens: Vec<Token> = Vec::new();
-    loop {
-        let previous_end = lexer.position;
-        let starts_line = lexer.skip_blanks()? || tokens.is_empty();
-        // In `float x < float UIMax = 2; >= 1;`, the `>` ends the annotations.
-        let ends_annotations = lexer.rest().starts_with(">=") && tokens.last().is_some_and(|last| last.is(";"));
-        let (kind, length) = if ends_annotations { (TokenKind::Symbol, 1) } else { measure(lexer.rest()) };
-        let range =
-            if kind == TokenKind::End { previous_end..previous_end } else { lexer.position..lexer.position + length };
-        let follows_space = lexer.position > previous_end;
-        let token =
-            Token { kind, text: text[range.clone()].into(), span: Span::new(file, range), starts_line, follows_space };
-        lexer.position += length;
-        if token.is("{") && (lexer.assembly_depth > 0 || tokens.last().is_some_and(|last| last.is_caseless("asm"))) {
-            lexer.assembly_depth += 1;
-        } else if token.is("}") {
-            lexer.assembly_depth = lexer.assembly_depth.saturating_sub(1);
-        }
+    while !enough(&tokens) && tokens.last().is_none_or(|last| last.kind != TokenKind::End) {
+        let token = lexer.token(tokens.last())?;
         if limits::MACRO_EXPANSION.is_passed_by(tokens.len()) {
             return Err(Fault::past_limit(token.span, "this file", limits::MACRO_EXPANSION));
         }
         tokens.push(token);
-        if kind == TokenKind::End {
-            return Ok(tokens);
-        }
     }
+    Ok(tokens)
 }
 
 struct Lexer<'a> {
@@ -59,6 +52,24 @@ struct Lexer<'a> {
 }
 
 impl<'a> Lexer<'a> {
+    fn token(&mut self, last: Option<&Token>) -> Fallible<Token> {
+        let last_end = self.position;
+        let starts_line = self.skip_blanks()? || last.is_none();
+        // In `float x < float UIMax = 2; >= 1;`, the `>` ends the annotations.
+        let ends_annotations = self.rest().starts_with(">=") && last.is_some_and(|last| last.is(";"));
+        let (kind, length) = if ends_annotations { (TokenKind::Symbol, 1) } else { measure(self.rest()) };
+        let range = if kind == TokenKind::End { last_end..last_end } else { self.position..self.position + length };
+        let (text, follows_space) = (self.text[range.clone()].into(), self.position > last_end);
+        let token = Token { kind, text, span: Span::new(self.file, range), starts_line, follows_space };
+        self.position += length;
+        if token.is("{") && (self.assembly_depth > 0 || last.is_some_and(|last| last.is_caseless("asm"))) {
+            self.assembly_depth += 1;
+        } else if token.is("}") {
+            self.assembly_depth = self.assembly_depth.saturating_sub(1);
+        }
+        Ok(token)
+    }
+
     fn rest(&self) -> &'a str {
         &self.text[self.position..]
     }

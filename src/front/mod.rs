@@ -13,5 +13,7 @@ pub(crate) mod stages;
 pub(crate) mod syntax;
 mod token;
 
-pub(crate) use shader::{Dimension, FUSION_ORDER, Language, Profile, Shader, Stage, TextureUse, Watch, WordKind};
+pub(crate) use shader::{
+    Dimension, FUSION_NAMES, FUSION_ORDER, Language, Profile, Shader, Stage, TextureUse, Watch, WordKind,
+};
 pub(crate) use token::{Number, Token, TokenKind};

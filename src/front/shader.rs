@@ -8,6 +8,8 @@ use crate::source::{Fault, Span};
 /// What Fusion puts in a Direct3D 11 shader's input registers: the tint, the texture coordinate and the position.
 pub(crate) const FUSION_ORDER: [Semantic; 3] =
     [Semantic(Usage::Color, 0), Semantic(Usage::TexCoord, 0), Semantic::POSITION];
+/// The same, as HLSL spells them.
+pub(crate) const FUSION_NAMES: [&str; 3] = ["COLOR0", "TEXCOORD0", "SV_POSITION"];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Shader {

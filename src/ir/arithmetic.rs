@@ -1,9 +1,7 @@
 //! The vocabulary that front ends build with. Where Direct3D 9 and 11 differ, it follows the builder's rules.
 
 use super::Binary::*;
-use super::{Arithmetic, Axis, Binary, Builder, Input, Op, Sample, Ternary, Unary, Value};
-
-const SIGN_BIT: u32 = 1 << 31;
+use super::{Arithmetic, Axis, Binary, Builder, Input, Op, SIGN_BIT, Sample, Ternary, Unary, Value};
 
 /// Defines methods that are one operation each.
 macro_rules! shorthands {

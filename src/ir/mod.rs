@@ -30,3 +30,6 @@ pub(crate) use facts::Facts;
 pub(crate) use interface::{Axis, Bank, Input, Output, Sample, SampleMode, Semantic, Usage};
 pub(crate) use op::{Binary, Op, TableId, Ternary, Unary, Value};
 pub(crate) use program::{Carry, Loop, Program, Step};
+
+/// The sign of a float or an integer, and the truth of a condition.
+pub(crate) const SIGN_BIT: u32 = 1 << 31;

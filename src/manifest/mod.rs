@@ -5,6 +5,7 @@
 //! the texts their meaning. Whatever is guessed on the way, and could change the picture, leaves a warning.
 
 mod document;
+mod layout;
 mod number;
 mod read;
 mod repair;
@@ -18,16 +19,31 @@ pub(crate) use number::parse_number;
 use crate::source::{Fallible, Fault, FileId, Sources, Span};
 use warnings::Warnings;
 
-/// What a manifest says. A text that it leaves out is empty.
+/// What a manifest tells people. A text that it leaves out is empty.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct About {
+    /// The effect's name; failing that, its file's.
+    pub name: String,
+    /// What it does.
+    pub description: String,
+    /// Who wrote it.
+    pub author: String,
+    /// Its copyright notice.
+    pub copyright: String,
+    /// The author's company.
+    pub company: String,
+    /// The author's website.
+    pub website: String,
+    /// The author's email address.
+    pub email: String,
+}
+
+/// What a manifest says.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Manifest {
-    pub name: String,
-    pub description: String,
-    pub author: String,
-    pub copyright: String,
-    pub company: String,
-    pub website: String,
-    pub email: String,
+    /// Its name is empty if the manifest gives none.
+    pub about: About,
     /// Where it says that the effect also runs under Direct3D 8.
     pub dx8: Option<Span>,
     /// The stage that receives the background, from 1 to 15.

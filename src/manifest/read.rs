@@ -3,7 +3,7 @@
 use super::document::{self, Field, Text};
 use super::number::{has_ambiguous_comma, leading_number, parse_number};
 use super::warnings::Warnings;
-use super::{Address, Filter, Kind, Literal, Manifest, Parameter, Property, Sampler};
+use super::{About, Address, Filter, Kind, Literal, Manifest, Parameter, Property, Sampler};
 use crate::source::{Fault, FileId, Sources, Span};
 
 const LAST_STAGE: u8 = 15;
@@ -41,13 +41,15 @@ pub(super) fn read(effect: document::Effect, sources: &Sources, file: FileId, wa
     // Dumpers write flags above the stage.
     let background_stage = effect.background_texture.map(|stage| reader.integer(&stage) as u8 & LAST_STAGE);
     Manifest {
-        name: string(effect.name),
-        description: string(effect.description),
-        author: string(effect.author),
-        copyright: string(effect.copyright),
-        company: string(effect.company),
-        website: string(effect.website),
-        email: string(effect.email),
+        about: About {
+            name: string(effect.name),
+            description: string(effect.description),
+            author: string(effect.author),
+            copyright: string(effect.copyright),
+            company: string(effect.company),
+            website: string(effect.website),
+            email: string(effect.email),
+        },
         dx8: dx8.map(|answer| reader.span(&answer)),
         background_stage: background_stage.filter(|&stage| stage != 0),
         parameters: effect.parameters.into_iter().map(|parameter| reader.parameter(parameter)).collect(),

@@ -9,11 +9,17 @@ use std::ops::Range;
 use super::document::{self, Role, Schema};
 use super::scan::{self, Form, Tag, Token, TokenKind};
 use super::warnings::Warnings;
+use crate::limits;
 use crate::source::{Fallible, Fault, FileId, Span};
 
 pub(super) fn repair(text: &str, file: FileId, warnings: &mut Warnings) -> Fallible<String> {
     let tokens = scan::scan(text, file)?;
     let root = find_root(&tokens, file)?;
+    let opens_parameter = |tag: &Tag| &*tag.name == "parameter" && tag.form != Form::Close;
+    let mut parameters = tokens.iter().filter(|token| token.tag().is_some_and(opens_parameter));
+    if let Some(excess) = parameters.nth(limits::PARAMETERS.most) {
+        return Err(Fault::past_limit(Span::new(file, excess.range.clone()), "this parameter", limits::PARAMETERS));
+    }
     let repairer = Repairer {
         text,
         file,

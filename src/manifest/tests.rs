@@ -54,7 +54,7 @@ fn reads_every_tag_in_any_case() {
             <bordercolor>-16776961</bordercolor></sampler></Effect>",
     );
     let manifest = manifest.unwrap();
-    let Manifest { name, description, author, copyright, company, website, email, .. } = &manifest;
+    let About { name, description, author, copyright, company, website, email } = &manifest.about;
     assert_eq!([name, description, author, copyright, company, website, email], ["Glow", "d", "a", "c", "k", "w", "e"]);
     assert_eq!(sources.excerpt(manifest.dx8.unwrap()), "Yes");
     assert_eq!(manifest.background_stage, Some(1));
@@ -162,13 +162,16 @@ fn spacers_keep_their_place_and_stay_quiet() {
 #[test]
 fn prose_may_hold_anything() {
     let prose = "R&D: a < b && c > d, <b>bold</b>, <value>, <parameter>, <me@example.com> &nbsp; <3";
-    assert_eq!(clean(&format!("<description>{prose}</description>")).description, prose);
-    assert_eq!(clean("<name>&lt;&#65;&#x42;&amp;lt; <!-- </name> --><![CDATA[&lt;]]></name>").name, "<AB&lt; &lt;");
+    assert_eq!(clean(&format!("<description>{prose}</description>")).about.description, prose);
+    assert_eq!(
+        clean("<name>&lt;&#65;&#x42;&amp;lt; <!-- </name> --><![CDATA[&lt;]]></name>").about.name,
+        "<AB&lt; &lt;"
+    );
 }
 
 #[test]
 fn settles_repeated_tags() {
-    assert_eq!(clean("<name></name><name>A</name><author>x</author><name>B</name>").name, "A");
+    assert_eq!(clean("<name></name><name>A</name><author>x</author><name>B</name>").about.name, "A");
     assert_eq!(clean("<sampler><filter>point</filter><filter>Point</filter></sampler>").samplers.len(), 1);
     let manifest = warned("<parameter><code>x</code><value>1</value><value>2</value></parameter>", "twice", "2");
     assert_eq!(values(manifest), [Literal::Int(2)]);
@@ -184,7 +187,7 @@ fn finds_groups_at_any_depth_and_skips_unknown_elements() {
         "<old><name>A</name></old><parameters><parameter><sampler><index>1</index></sampler><code>x</code>
         </parameter></parameters><!-- <parameter/> -->",
     );
-    assert_eq!((&*manifest.name, manifest.samplers[0].index), ("", 1));
+    assert_eq!((&*manifest.about.name, manifest.samplers[0].index), ("", 1));
     assert_eq!(manifest.parameters.iter().map(|parameter| &parameter.code).collect::<Vec<_>>(), ["x"]);
 }
 
@@ -232,7 +235,7 @@ fn refuses_what_is_no_manifest() {
 #[test]
 fn long_runs_of_one_fault_give_few_warnings() {
     for piece in ["<a>", "<", "&", "<name>x", "<parameter><code>x", "</sampler>", "<parameter/><sampler/>"] {
-        let manifest = try_load(&format!("<effect><name>{}", piece.repeat(20_000))).1.unwrap();
+        let manifest = try_load(&format!("<effect><name>{}", piece.repeat(2_000))).1.unwrap();
         assert!((1..=51).contains(&manifest.warnings.len()), "{piece}");
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::source::Fault;
 
-/// Nobody reads more, and finding each one's line takes a pass over the file.
+/// Nobody reads more.
 const MOST_SHOWN: usize = 50;
 
 #[derive(Debug, Default)]

@@ -4,12 +4,13 @@ use std::io::{self, Write};
 use std::num::NonZeroU32;
 use std::time::Duration;
 
-use madfx::{Frame, Image};
+use madfx::Frame;
 use rayon::prelude::*;
 
 use super::still::gif_frame;
 use super::{Format, encode, encoding_failure, past_file_size_limit, png};
 use crate::failure::Failure;
+use crate::limits;
 
 /// Calls `make` for each index below `count`, several at once, and hands the results to `take` in order.
 pub fn in_order<T: Send, E: Send>(
@@ -51,7 +52,8 @@ pub fn encode_animation(
     Ok(file.0)
 }
 
-type Draw<'a> = dyn Fn(usize) -> Result<Frame, Failure> + Sync + 'a;
+/// Gives a frame by its index.
+pub type Draw<'a> = dyn Fn(usize) -> Result<Frame, Failure> + Sync + 'a;
 
 /// A file in memory that stops growing at the size that madfx could read back.
 #[derive(Default)]
@@ -59,7 +61,7 @@ struct Bounded(Vec<u8>);
 
 impl Write for Bounded {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.0.len() + bytes.len() > Image::MAX_FILE_SIZE {
+        if limits::IMAGE_FILE_SIZE.is_passed_by(self.0.len() + bytes.len()) {
             return Err(io::Error::other(past_file_size_limit()));
         }
         self.0.write(bytes)

@@ -12,14 +12,15 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-pub use animated::{encode_animation, in_order};
+pub use animated::{Draw, encode_animation, in_order};
 pub use format::Format;
-use madfx::{Animation, Image};
+use madfx::Animation;
 pub use pixels::{composite, key_out};
 pub use still::{encode, encode_compact};
 pub use write::{replace_original, write_whole};
 
 use crate::failure::Failure;
+use crate::limits;
 
 /// An image file, decoded.
 pub struct Picture {
@@ -41,7 +42,7 @@ impl Picture {
 
     /// `known_length` is 0 for a stream.
     fn read(reader: impl Read, known_length: u64, name: &Path) -> Result<Self, Failure> {
-        let most = Image::MAX_FILE_SIZE as u64;
+        let most = limits::IMAGE_FILE_SIZE.most as u64;
         let too_large = || Failure::cannot("read", name, past_file_size_limit());
         if known_length > most {
             return Err(too_large());
@@ -57,7 +58,7 @@ impl Picture {
 }
 
 fn past_file_size_limit() -> String {
-    format!("it is past the image file size limit of {} bytes", Image::MAX_FILE_SIZE)
+    format!("it is past {}", limits::IMAGE_FILE_SIZE)
 }
 
 fn encoding_failure(error: impl std::fmt::Display) -> Failure {

@@ -6,8 +6,8 @@ use egui::Context;
 use madfx::Effect;
 
 use crate::failure::Failure;
-use crate::preset::value_text;
 use crate::sweep::{Sweep, frame_duration};
+use crate::value_text::value_text;
 
 /// What `--animate NAME=FROM:TO --frames N --fps F` says.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,9 +33,7 @@ impl Animation {
     /// # Errors
     /// If `effect` has no such parameter, or it cannot move between these values.
     pub fn sweep(&self, effect: &Effect) -> Result<Sweep, Failure> {
-        let Self { name, from, to, .. } = self;
-        Sweep::new(&effect.parse_value(name, from)?, &effect.parse_value(name, to)?)
-            .ok_or_else(|| Failure::Message(format!("cannot animate `{name}` from `{from}` to `{to}`")))
+        Sweep::parse(effect, &self.name, &self.from, &self.to)
     }
 
     /// The value at `frame`, as `--set` takes it.

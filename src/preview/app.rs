@@ -12,7 +12,7 @@ use super::Start;
 use super::backdrop::Backdrop;
 use super::catalog::Catalog;
 use super::command::{self, Samples};
-use super::dialog::{Dialog, IMAGE_EXTENSIONS, PRESET_EXTENSION, Purpose, Request, has_extension};
+use super::dialog::{Dialog, PRESET_EXTENSION, Purpose, Request};
 use super::document::Document;
 use super::export::{Export, report};
 use super::recipe::{Picture, Recipe};
@@ -20,6 +20,7 @@ use super::task::{Outcome, wake};
 use super::text;
 use super::ui::file_picker::Answer;
 use super::ui::{Action, Interface};
+use crate::paths::{IMAGE_EXTENSIONS, has_extension, is_collection};
 use crate::preset::Preset;
 
 /// The built-in effect that the window opens with. It changes the whole picture, and has sliders to try.
@@ -243,7 +244,7 @@ impl App {
 /// What a file that is dropped or opened is for, unless it is an effect.
 fn purpose_of(path: &Path) -> Option<Purpose> {
     match path {
-        _ if path.is_dir() || has_extension(path, "zip") => Some(Purpose::Folder),
+        _ if is_collection(path) => Some(Purpose::Folder),
         _ if has_extension(path, PRESET_EXTENSION) => Some(Purpose::Preset),
         _ => IMAGE_EXTENSIONS.iter().any(|extension| has_extension(path, extension)).then_some(Purpose::Image),
     }

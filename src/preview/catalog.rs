@@ -74,11 +74,11 @@ impl Catalog {
         let (scanned, (card_sender, cards)) = (folder.clone(), mpsc::channel());
         let scan = Task::spawn(context, move |_| match scanned {
             Some(folder) => effects_in(&folder),
-            None => Ok((Files::disk(), Effect::built_in_names().into_iter().map(PathBuf::from).collect())),
+            None => Ok((Files::default(), Effect::built_in_names().into_iter().map(PathBuf::from).collect())),
         });
         Self {
             folder,
-            files: Files::disk(),
+            files: Files::default(),
             options,
             entries: Vec::new(),
             listed: 0,
@@ -197,7 +197,7 @@ impl Catalog {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().map_err(|error| error.to_string())?;
             let stage = Stage::new().map_err(|error| error.to_string())?;
             while let Some((index, path)) = queue.pop().filter(|_| !cancel.load(Ordering::Relaxed)) {
-                options.files = if index < listed { files.clone() } else { Files::disk() };
+                options.files = if index < listed { files.clone() } else { Files::default() };
                 let _ = cards.send((index, pool.install(|| Card::make(&path, &options, &stage, cancel))));
                 window.request_repaint_after(REFRESH_PERIOD);
             }

@@ -3,12 +3,15 @@
 use std::io;
 use std::path::{self, Path, PathBuf};
 
-use madfx::{Api, Effect};
+use madfx::Effect;
 
 use super::document::takes_image;
 use super::recipe::{Picture, Recipe};
+use crate::paths::names_built_in;
 use crate::picture::write_whole;
-use crate::preset::Color;
+use crate::preset::ApiName;
+use crate::samples;
+use crate::value_text::Color;
 
 /// Gives the built-in pictures files, so that a command can name them. The files outlive the window.
 #[derive(Default)]
@@ -20,8 +23,8 @@ impl Samples {
     fn path(&mut self, picture: Picture) -> io::Result<PathBuf> {
         let (name, bytes) = match picture {
             Picture::File(path) => return Ok(path),
-            Picture::Scene => ("scene.png", Picture::SCENE_PNG),
-            Picture::Sprite => ("sprite.png", Picture::SPRITE_PNG),
+            Picture::Scene => ("scene.png", samples::SCENE),
+            Picture::Sprite => ("sprite.png", samples::SPRITE),
         };
         let folder = match self.folder.take().filter(|folder| folder.is_dir()) {
             Some(folder) => folder,
@@ -39,8 +42,7 @@ impl Samples {
 pub fn apply(recipe: &Recipe, effect: &Effect, stem: &str, samples: &mut Samples) -> io::Result<String> {
     let (tuning, loading) = (&recipe.tuning, &recipe.tuning.loading);
     let named = recipe.effect.as_deref().unwrap_or(Path::new(""));
-    let is_built_in =
-        !named.is_file() && Effect::built_in_names().iter().any(|name| named.as_os_str().eq_ignore_ascii_case(name));
+    let is_built_in = !named.is_file() && names_built_in(named);
     let named = if is_built_in { named.display().to_string() } else { absolute(named) };
     let mut words = vec!["madfx".into(), "apply".into(), named, absolute(&samples.path(recipe.source())?)];
     let mut flag = |name: &str, value: String| match value.starts_with('-') {
@@ -50,7 +52,7 @@ pub fn apply(recipe: &Recipe, effect: &Effect, stem: &str, samples: &mut Samples
 
     flag("-o", format!("{stem}.{}", if tuning.animation.is_some() { "gif" } else { "png" }));
     if let Some(api) = loading.api {
-        flag("--api", if api == Api::Direct3d9 { "d3d9" } else { "d3d11" }.into());
+        flag("--api", ApiName::from(api).to_string());
     }
     loading.entry.iter().for_each(|entry| flag("--entry", entry.clone()));
     loading.defines.iter().for_each(|(name, value)| flag("--define", format!("{name}={value}")));

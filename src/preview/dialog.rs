@@ -8,8 +8,8 @@ use winit::window::Window;
 
 use super::task::Task;
 use super::ui::file_picker::{Answer, FilePicker};
+use crate::paths::{IMAGE_EXTENSIONS, has_extension};
 
-pub const IMAGE_EXTENSIONS: &[&str] = &["png", "jpg", "jpeg", "bmp", "tga", "gif", "webp", "dds"];
 pub const PRESET_EXTENSION: &str = "json";
 
 /// Elsewhere, dialogs come from a portal on the session's message bus, and either may be missing.
@@ -101,10 +101,6 @@ impl Request {
             _ => path,
         }
     }
-}
-
-pub fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
 /// A dialog that is open.

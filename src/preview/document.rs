@@ -14,7 +14,7 @@ use super::listing::Listing;
 use super::recipe::{Loading, Picture, Recipe, Tuning};
 use super::task::{Follower, Outcome};
 use super::watch::{Change, Watcher};
-use crate::preset::resolved;
+use crate::paths::identity;
 
 /// A draw that takes longer than this is announced, and no other effect's picture stands in for it.
 pub const SLOW_DRAW: Duration = Duration::from_millis(400);
@@ -292,7 +292,7 @@ impl Document {
 
     /// The window never writes over a file that it reads.
     pub fn check_is_no_input(&self, path: &Path) -> Outcome<()> {
-        if self.files(&self.wanted_pictures()).iter().any(|input| resolved(input) == resolved(path)) {
+        if self.files(&self.wanted_pictures()).iter().any(|input| identity(input) == identity(path)) {
             return Err(format!("error: the picture is made from `{}`; choose another name", path.display()));
         }
         Ok(())

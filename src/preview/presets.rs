@@ -6,7 +6,8 @@ use madfx::Effect;
 
 use super::document::takes_image;
 use super::recipe::{Loading, Picture, Recipe, Tuning};
-use crate::preset::{Color, Preset};
+use crate::preset::Preset;
+use crate::value_text::Color;
 
 /// An empty effect is none.
 impl From<Preset> for Recipe {

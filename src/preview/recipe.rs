@@ -7,6 +7,7 @@ use madfx::{Api, Diagnostic, Effect, Executor, Image, LoadOptions};
 
 use super::animation::Animation;
 use super::text;
+use crate::samples;
 
 /// Where a picture comes from.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,13 +21,10 @@ pub enum Picture {
 }
 
 impl Picture {
-    pub const SCENE_PNG: &[u8] = include_bytes!("../../samples/scene.png");
-    pub const SPRITE_PNG: &[u8] = include_bytes!("../../samples/sprite.png");
-
     pub fn read(&self) -> Result<Image, Diagnostic> {
         match self {
-            Self::Scene => Image::decode(Self::SCENE_PNG),
-            Self::Sprite => Image::decode(Self::SPRITE_PNG),
+            Self::Scene => Image::decode(samples::SCENE),
+            Self::Sprite => Image::decode(samples::SPRITE),
             Self::File(path) => Image::open(path),
         }
     }

@@ -31,9 +31,13 @@ type Fallible<T> = Result<T, Box<dyn Error>>;
 /// If there is no display, or the window cannot be drawn on it.
 pub fn run(start: Start) -> Result<(), String> {
     let advice = "`madfx apply EFFECT IMAGE -o OUT.png` draws an effect without a window";
+    #[cfg(target_os = "linux")]
+    if let Some(library) = missing_keyboard_library() {
+        return Err(format!("the window needs the system's library {library}, so install that. {advice}"));
+    }
     let event_loop = EventLoop::with_user_event()
         .build()
-        .map_err(|error| format!("there is no display to open a window on: {}\n  = help: {advice}", reason(&error)))?;
+        .map_err(|error| format!("there is no display to open a window on: {}. {advice}", reason(&error)))?;
     let (context, proxy) = (Context::default(), event_loop.create_proxy());
     context.set_request_repaint_callback(move |request| {
         if let Some(time) = Instant::now().checked_add(request.delay) {
@@ -47,13 +51,28 @@ pub fn run(start: Start) -> Result<(), String> {
         open.app.close();
     }
     let failure = shell.failure.or(outcome.err().map(Into::into));
-    failure.map_or(Ok(()), |error| Err(format!("cannot show the window: {}\n  = help: {advice}", reason(&*error))))
+    failure.map_or(Ok(()), |error| Err(format!("cannot show the window: {}. {advice}", reason(&*error))))
+}
+
+/// winit would panic for lack of it.
+#[cfg(target_os = "linux")]
+fn missing_keyboard_library() -> Option<&'static str> {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    if is_set("WAYLAND_DISPLAY") || is_set("WAYLAND_SOCKET") {
+        xkbcommon_dl::xkbcommon_option().is_none().then_some("libxkbcommon")
+    } else {
+        (is_set("DISPLAY") && xkbcommon_dl::x11::xkbcommon_x11_option().is_none()).then_some("libxkbcommon-x11")
+    }
 }
 
 /// winit starts the system's errors with a place in its own source.
 fn reason(error: &dyn Error) -> String {
     let text = error.to_string();
-    text.strip_prefix("os error at ").and_then(|rest| rest.split_once(": ")).map_or(&*text, |(_, reason)| reason).into()
+    text.strip_prefix("os error at ")
+        .and_then(|rest| rest.split_once(": "))
+        .map_or(&*text, |(_, reason)| reason)
+        .trim_end_matches('.')
+        .into()
 }
 
 struct Shell {

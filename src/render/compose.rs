@@ -12,7 +12,7 @@ use super::uniforms::Uniforms;
 use super::{Color, Settings, blend};
 use crate::effect::{Api, Loaded};
 use crate::exec::scalar::Evaluator;
-use crate::exec::{Endless, Executor, Texels};
+use crate::exec::{Endless, Executor, Fuel, Texels};
 use crate::front::effect::words::Cull;
 use crate::front::effect::{Pass, State, States, Technique};
 use crate::front::{Shader, Stage, stages};
@@ -47,6 +47,8 @@ struct Composer<'a> {
     /// What is left for the passes to come.
     unrolling: Unrolling,
     keeps_watches: bool,
+    /// The loops of all states and corners count as those of one pixel.
+    fuel: Fuel,
 }
 
 impl From<Endless> for Fault {
@@ -59,9 +61,8 @@ impl From<Endless> for Fault {
 impl Loaded {
     pub(crate) fn technique(&self, wanted: Option<&str>) -> Fallible<&Technique> {
         let techniques = &self.file.techniques;
-        let named = |name: &str| techniques.iter().find(|technique| technique.name == name);
-        let Some(wanted) = wanted else { return Ok(named("tech_main").unwrap_or(&techniques[0])) };
-        named(wanted).ok_or_else(|| {
+        let Some(wanted) = wanted else { return Ok(self.file.main_technique()) };
+        techniques.iter().find(|technique| technique.name == wanted).ok_or_else(|| {
             let names: Vec<_> = techniques.iter().map(|technique| technique.name.as_str()).collect();
             Fault::new(None, format!("`{}` has no technique `{wanted}`", self.about.name))
                 .help(format!("it has {}", names.join(", ")))
@@ -89,6 +90,7 @@ impl Composition {
             textures: Textures::new(effect, settings, size),
             unrolling: settings.executor.unrolling(size[0] * size[1]),
             keeps_watches,
+            fuel: Fuel::default(),
         };
         let mut whole = Self {
             ir: composer.builder(),
@@ -109,14 +111,17 @@ impl Composition {
     }
 
     /// The bound program that computes `results`.
-    pub fn finish(ir: Builder, executor: Executor, results: impl IntoIterator<Item = Value>) -> Program {
+    pub fn finish(ir: Builder, executor: Executor, results: impl IntoIterator<Item = Value>) -> Fallible<Program> {
         let arithmetic = ir.arithmetic();
         let program = prune(ir.finish((0..).map(Output::Numbered).zip(results).collect()));
-        if program.has_derivatives() {
-            prune(expand_derivatives(&program, new_builder(arithmetic, executor)))
-        } else {
-            program
+        if !program.has_derivatives() {
+            return Ok(program);
         }
+        if limits::PROGRAM_SIZE.is_passed_by(4 * program.computed().count()) {
+            let subject = "computed for the four pixels that its derivatives need, this effect";
+            return Err(Fault::past_limit(None, subject, limits::PROGRAM_SIZE));
+        }
+        Ok(prune(expand_derivatives(&program, new_builder(arithmetic, executor))))
     }
 }
 
@@ -170,7 +175,7 @@ impl Composer<'_> {
         Ok(())
     }
 
-    fn states(&self, pass: &Pass) -> Fallible<States> {
+    fn states(&mut self, pass: &Pass) -> Fallible<States> {
         let mut ir = Builder::new(Arithmetic::Ieee);
         let outputs =
             rewrite(&prune(pass.setup.clone()), &mut ir, Unrolling::NONE, Value::TRUE, |ir, _, op| match op {
@@ -178,7 +183,7 @@ impl Composer<'_> {
                 Op::Input(_) | Op::Sample(..) | Op::Derivative(..) => Some(Value::ZERO),
                 _ => None,
             });
-        let words = evaluate(&ir.finish(outputs), &[])?;
+        let words = evaluate(&ir.finish(outputs), &[], &mut self.fuel)?;
         let mut states = States::default();
         pass.states
             .iter()
@@ -208,7 +213,7 @@ impl Composer<'_> {
                     "madfx cannot run a vertex shader that reads the source image or takes derivatives",
                 ));
             }
-            let words = evaluate(&program, &texels(&[], &self.textures.images))?;
+            let words = evaluate(&program, &texels(&[], &self.textures.images), &mut self.fuel)?;
             for (&(output, _), word) in program.outputs.iter().zip(words) {
                 corners.entry(output).or_default()[corner] = f32::from_bits(word);
             }
@@ -254,8 +259,8 @@ fn merge(whole: &mut Composition, states: &States, outputs: &Outputs, covered: V
 }
 
 /// The outputs of a program that is the same at every pixel.
-fn evaluate(program: &Program, images: &[Texels<'_>]) -> Fallible<Vec<u32>> {
+fn evaluate(program: &Program, images: &[Texels<'_>], fuel: &mut Fuel) -> Fallible<Vec<u32>> {
     let mut evaluator = Evaluator::new(program, images);
-    evaluator.run([0, 0])?;
+    evaluator.run([0, 0], fuel)?;
     Ok(program.outputs.iter().map(|&(_, value)| evaluator.get(value)).collect())
 }

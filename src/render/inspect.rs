@@ -8,6 +8,7 @@ use std::path::Path;
 use super::compose::{Composition, texels};
 use super::{Color, Settings};
 use crate::effect::{Effect, Loaded};
+use crate::exec::Fuel;
 use crate::exec::scalar::Evaluator;
 use crate::front::{self, WordKind};
 use crate::image::Image;
@@ -191,11 +192,11 @@ fn inspect(effect: &Loaded, source: &Image, settings: &Settings, pixel: [usize; 
     let summary = [whole.ir.push(Op::Pack(whole.color)), whole.has_nan, whole.is_discarded];
     let watched =
         watches.values().flat_map(|merged| [merged.is_reached].into_iter().chain(merged.components.iter().copied()));
-    let program = Composition::finish(whole.ir, settings.executor, summary.into_iter().chain(watched));
+    let program = Composition::finish(whole.ir, settings.executor, summary.into_iter().chain(watched))?;
 
     let images = texels(source.pixels(), &whole.images);
     let mut evaluator = Evaluator::new(&program, &images);
-    evaluator.run(pixel)?;
+    evaluator.run(pixel, &mut Fuel::default())?;
     let mut words = program.outputs.iter().map(|&(_, value)| evaluator.get(value));
     let mut next = || words.next().unwrap_or(0);
     let holds = |word: u32| (word as i32) < 0;

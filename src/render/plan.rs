@@ -43,7 +43,7 @@ impl Effect {
         let shown = settings.view.color(&self.0, settings, &mut whole)?;
         let Composition { mut ir, images, warnings, .. } = whole;
         let word = ir.push(Op::Pack(shown));
-        let program = Composition::finish(ir, settings.executor, [word]);
+        let program = Composition::finish(ir, settings.executor, [word])?;
         let kernel = Kernel::new(program, size, &texels(&[], &images), settings.executor)?;
         Ok(Plan { effect: self.clone(), size, kernel, images, warnings: self.0.sources.warnings(warnings) })
     }

@@ -2,7 +2,7 @@
 
 use super::Settings;
 use super::sampling::{Sampler, Texture};
-use crate::effect::{Api, Loaded, Value};
+use crate::effect::{Api, Filler, Loaded, Value};
 use crate::front::effect::words::{Address, Filter};
 use crate::front::effect::{Pass, State, States};
 use crate::front::{Dimension, TextureUse};
@@ -56,39 +56,21 @@ impl<'a> Textures<'a> {
         Texture { size: self.size, origin: [x, y], ..self.whole(background) }
     }
 
-    /// The image that `name` was given, or starts with.
-    fn image_named(&self, name: &str) -> Option<&'a Image> {
-        let default = || {
-            self.effect.parameters.iter().find(|parameter| parameter.name == name).map(|parameter| &parameter.default)
-        };
-        if let Value::Image(image) = self.settings.values.get(name).or_else(default)? { image.as_ref() } else { None }
-    }
-
     pub fn on_stage(&mut self, stage: u8, pass: &Pass) -> Option<Texture> {
-        let source = self.source(if self.effect.api == Api::Direct3d9 { self.settings.tint } else { [255; 4] });
-        let names = || pass.texture_names.iter().filter(move |(own, _)| *own == stage).map(|(_, name)| name);
-        match &self.effect.manifest {
-            Some(_) if stage == 0 => Some(source),
-            Some(manifest) if manifest.background_stage == Some(stage) => Some(self.background()),
-            Some(manifest) => {
-                let (_, index) = manifest.image_stages().find(|&(own, _)| own == stage)?;
-                let parameter = &self.effect.parameters[index];
-                let Value::Image(image) = self.settings.values.get(&parameter.name).unwrap_or(&parameter.default)
-                else {
-                    return None;
-                };
-                Some(self.whole(image.as_ref()?))
+        let (effect, settings) = (self.effect, self.settings);
+        effect.fillers(stage, [pass]).into_iter().find_map(|filler| match filler {
+            Filler::Source => Some(self.source(if effect.api == Api::Direct3d9 { settings.tint } else { [255; 4] })),
+            // Without a manifest, nothing says that the stage is meant for the background.
+            Filler::Background => {
+                (effect.manifest.is_some() || settings.background.is_some()).then(|| self.background())
             }
-            None => {
-                let on_stage_0 =
-                    self.effect.file.passes().flat_map(|pass| &pass.texture_names).filter(|(own, _)| *own == 0);
-                let is_source =
-                    stage == 0 || on_stage_0.into_iter().any(|(_, first)| names().any(|name| name == first));
-                let has_background = stage == 1 && self.settings.background.is_some();
-                let given = names().find_map(|name| self.image_named(name)).map(|image| self.whole(image));
-                given.or(is_source.then_some(source)).or_else(|| has_background.then(|| self.background()))
+            Filler::Named(name, parameter) => {
+                match settings.values.get(name).or(parameter.map(|parameter| &parameter.default))? {
+                    Value::Image(Some(image)) => Some(self.whole(image)),
+                    _ => None,
+                }
             }
-        }
+        })
     }
 
     /// Fails if a read cannot be drawn. Returns a warning if its stage is empty.
@@ -114,13 +96,13 @@ impl<'a> Textures<'a> {
 
     fn likely_cause(&self, stage: u8, pass: &Pass) -> String {
         let Some(manifest) = &self.effect.manifest else {
-            return match pass.texture_names.iter().find(|(own, _)| *own == stage) {
-                Some((_, name)) => format!("give it an image with `--set {name}=FILE`"),
+            return match pass.names_on(stage).next() {
+                Some(name) => format!("give it an image with `--set {name}=FILE`"),
                 None if stage == 1 => "give it an image with `--background FILE`, or write a manifest".into(),
                 None => "the effect has no manifest, whose image parameters would fill the stages from 1 up".into(),
             };
         };
-        match manifest.image_stages().find(|&(own, _)| own == stage).map(|(_, index)| &manifest.parameters[index]) {
+        match manifest.image_on(stage).map(|index| &manifest.parameters[index]) {
             Some(manifest::Parameter { code, value: Literal::Image(Some(path)), .. })
                 if !self.settings.values.contains_key(code) =>
             {

@@ -76,18 +76,15 @@ impl Uniforms {
 
     fn set_parameters(&mut self, effect: &Loaded, settings: &Settings) {
         let Some(manifest) = &effect.manifest else { return };
-        for ((declared, parameter), start) in
-            manifest.parameters.iter().zip(&effect.parameters).zip(manifest.buffer_layout())
-        {
-            let Some(start) = start else { continue };
+        let layout = manifest.buffer_layout().zip(&effect.parameters);
+        for ((declared, words), parameter) in layout.filter(|((_, words), _)| !words.is_empty()) {
             let value = as_kind(settings.values.get(&parameter.name).unwrap_or(&parameter.default), declared.kind);
             self.set_global(effect, &parameter.name, &value);
             if let Some(register) = Register::parse(&parameter.name).filter(|_| effect.api == Api::Direct3d9) {
                 self.set_register(register, &value);
             }
             let scalar = if declared.kind == Kind::Int { Scalar::Int } else { Scalar::Float };
-            let length = if declared.kind == Kind::Color { 4 } else { 1 };
-            for (position, number) in (start..start + length).zip(spread(&value, length)) {
+            for (number, position) in spread(&value, words.len()).into_iter().zip(words) {
                 let register = Register(Bank::Buffer(0), u16::try_from(position / 4).unwrap_or(u16::MAX));
                 self.registers.entry(register).or_default()[position % 4] = word(number, scalar);
             }

@@ -5,7 +5,9 @@ use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 /// Decodes a file by its content, since declared encodings are often wrong. Every line end becomes `\n`.
 pub(crate) fn decode(bytes: &[u8]) -> String {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
-    let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let bytes = &bytes[mark..];
+    let text =
+        if encoding == UTF_8 { decode_mixed(bytes) } else { encoding.decode_without_bom_handling(bytes).0.into() };
     let is_padding = |c: char| matches!(c, '\0' | '\x1a');
     let end = text.trim_end_matches(|c: char| is_padding(c) || c.is_ascii_whitespace()).len();
     let end = text[end..].find(is_padding).map_or(text.len(), |padding| end + padding);
@@ -19,16 +21,24 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     match (mostly_zero(0), mostly_zero(1)) {
         (false, true) => UTF_16LE,
         (true, false) => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ if is_japanese(bytes) => SHIFT_JIS,
-        _ => WINDOWS_1252,
+        _ if str::from_utf8(bytes).is_err() && is_japanese(bytes) => SHIFT_JIS,
+        _ => UTF_8,
     }
 }
 
+/// Reads UTF-8 where there is any, and Windows-1252 elsewhere. A file that two editors have saved may hold both.
+fn decode_mixed(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for (index, chunk) in bytes.utf8_chunks().enumerate() {
+        // In East Asia's code pages this is the second half of a character, and must not join two lines.
+        let is_half = index > 0 && matches!(chunk.valid().as_bytes(), [b'\\', b'\r' | b'\n', ..]);
+        text += &chunk.valid()[usize::from(is_half)..];
+        text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+    }
+    text
+}
+
 /// Accented Latin letters can be valid Shift-JIS by chance, but they give neither kana nor runs of kanji.
-///
-/// The difference matters in comments too: the second byte of a Shift-JIS character may be a backslash, which
-/// would join the next line to the comment.
 fn is_japanese(bytes: &[u8]) -> bool {
     let Some(text) = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes) else { return false };
     let is_kanji = |c: char| matches!(c, '\u{4e00}'..='\u{9fff}');
@@ -50,6 +60,21 @@ mod tests {
     fn tells_shift_jis_from_windows_1252() {
         assert_eq!(decode(b"// \x82\xcc\x95\x5c\nx"), "// \u{306e}\u{8868}\nx");
         assert_eq!(decode(b"// d\xe9grad\xe9s"), "// d\u{e9}grad\u{e9}s");
+    }
+
+    #[test]
+    fn reads_utf8_and_windows_1252_in_one_file() {
+        assert_eq!(decode(b"// \xa9\nfloat\xc2\xa0x"), "// \u{a9}\nfloat\u{a0}x");
+        assert_eq!(decode(b"\xef\xbb\xbfcaf\xe9"), "caf\u{e9}");
+    }
+
+    #[test]
+    fn half_a_character_never_continues_a_line() {
+        // One kanji alone in Shift-JIS, and one character in Big5.
+        for line in [b"// \x95\x5c\nx", b"// \xa5\x5c\nx"] {
+            assert!(!decode(line).contains('\\'));
+        }
+        assert_eq!(decode(b"// \xe9 \\\nx"), "// \u{e9} \\\nx");
     }
 
     #[test]

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use super::{Fault, Sources, Span};
+use super::{Fault, Sources, Span, fault};
 
 /// Whether a [`Diagnostic`] stops an effect from running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,7 +61,7 @@ impl Place {
 impl Diagnostic {
     /// An error that has no place in any source text.
     pub(crate) fn error(message: impl Into<String>) -> Self {
-        Sources::default().error(Fault::new(None, message))
+        Fault::new(None, message).into()
     }
 
     /// Whether this is an error or a warning.
@@ -110,6 +110,13 @@ impl fmt::Display for Diagnostic {
 }
 
 impl std::error::Error for Diagnostic {}
+
+/// For a fault that has no span.
+impl From<Fault> for Diagnostic {
+    fn from(Fault(fault): Fault) -> Self {
+        Sources::default().error(Fault(Box::new(fault::Details { span: None, ..*fault })))
+    }
+}
 
 impl Sources {
     pub fn error(&self, fault: Fault) -> Diagnostic {

@@ -1,7 +1,7 @@
 //! Where effects are read from: the disk, memory, or a zip.
 
 use std::collections::BTreeMap;
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
@@ -9,31 +9,24 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::{Diagnostic, Fallible, Fault, Sources, zip};
+use super::{Diagnostic, Fallible, Fault, zip};
 use crate::limits::{self, Limit};
 
 /// The files that an effect, its manifest, its includes and its textures are read from. Cheap to clone.
 ///
-/// Names match without regard to case and a backslash is a separator, as on Windows.
+/// The default is the computer's own file system. Names match without regard to case and a backslash is a separator,
+/// as on Windows.
 #[derive(Clone, Debug, Default)]
 pub struct Files {
     memory: Option<Arc<BTreeMap<PathBuf, Content>>>,
-    /// The folders listed so far, if they can be trusted not to change.
+    /// The folders listed so far by [`Self::identity`], if they can be trusted not to change.
     listings: Option<Arc<Mutex<Listings>>>,
 }
 
 type Listings = FxHashMap<PathBuf, Arc<Listing>>;
 
-/// A folder's entries, by their names in lowercase.
-#[derive(Debug, Default)]
-pub(crate) struct Listing(FxHashMap<String, Vec<PathBuf>>);
-
-impl Listing {
-    /// The entries that have this name in any case.
-    pub fn named(&self, name: &str) -> &[PathBuf] {
-        self.0.get(&name.to_lowercase()).map_or(&[], Vec::as_slice)
-    }
-}
+/// The names in a folder, by their lowercase.
+type Listing = FxHashMap<String, Vec<OsString>>;
 
 #[derive(Debug)]
 enum Content {
@@ -42,11 +35,6 @@ enum Content {
 }
 
 impl Files {
-    /// The computer's own file system.
-    pub fn disk() -> Self {
-        Self::default()
-    }
-
     /// A set of files held in memory, each under its path. Nothing outside the set can be reached through it.
     pub fn in_memory(files: impl IntoIterator<Item = (impl AsRef<Path>, impl Into<Vec<u8>>)>) -> Self {
         let files = files.into_iter().map(|(path, bytes)| (normalize(path.as_ref()), Content::Plain(bytes.into())));
@@ -64,22 +52,16 @@ impl Files {
         Self { listings: Some(self.listings.unwrap_or_default()), ..self }
     }
 
-    /// The files in a zip, as if it were a folder: `Glow.fx` in `pack.zip` has the path `pack.zip/Glow.fx`.
-    ///
-    /// The zip is read into memory, and nothing outside it can be reached.
-    ///
-    /// # Errors
-    /// If it cannot be read, is damaged, or is past a limit on its size or its entries.
-    pub fn open_zip(path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
-        Self::disk().unzip(path.as_ref()).map_err(|fault| Sources::default().error(fault))
-    }
-
     /// The zip that `path` is or leads into, and otherwise the disk. It saves reading a zip for each effect in it.
     ///
+    /// A zip is like a folder: `Glow.fx` in `pack.zip` has the path `pack.zip/Glow.fx`. It is read into memory, and
+    /// nothing outside it can be reached.
+    ///
     /// # Errors
-    /// As [`Self::open_zip`].
+    /// If the zip cannot be read, is damaged, or is past a limit on its size or its entries.
     pub fn containing(path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
-        Self::disk().zip_on(path.as_ref()).map_or_else(|| Ok(Self::disk()), Self::open_zip)
+        let disk = Self::default();
+        Ok(disk.zip_on(path.as_ref()).map(|zip| disk.unzip(zip)).transpose()?.unwrap_or(disk))
     }
 
     /// The zip that `path` is or leads into.
@@ -118,12 +100,15 @@ impl Files {
         if self.is_file(&exact) {
             return Some(exact);
         }
+        // Only links that lead in a circle could give more.
+        const MOST_SPELLINGS: usize = 8;
         let mut candidates = vec![folder.to_owned()];
-        for component in Path::new(&written).components() {
+        // Windows also resolves `..` by name alone.
+        for component in normalize(Path::new(&written)).components() {
             candidates = match component {
                 Component::Normal(name) => {
                     let name = name.to_string_lossy();
-                    candidates.iter().flat_map(|folder| self.listing(folder).named(&name).to_vec()).collect()
+                    candidates.iter().flat_map(|folder| self.named(folder, &name)).take(MOST_SPELLINGS).collect()
                 }
                 other => candidates.iter().map(|folder| folder.join(other)).collect(),
             };
@@ -131,8 +116,10 @@ impl Files {
         candidates.into_iter().filter(|path| self.is_file(path)).min()
     }
 
-    pub(crate) fn is_same_path(a: &Path, b: &Path) -> bool {
-        normalize(a) == normalize(b)
+    /// What all paths to one file or folder have in common.
+    pub(crate) fn identity(&self, path: &Path) -> PathBuf {
+        let on_disk = self.memory.is_none().then(|| fs::canonicalize(Path::new(".").join(path)).ok());
+        on_disk.flatten().unwrap_or_else(|| normalize(path))
     }
 
     pub(crate) fn is_file(&self, path: &Path) -> bool {
@@ -154,17 +141,24 @@ impl Files {
         entries
     }
 
-    pub(crate) fn listing(&self, folder: &Path) -> Arc<Listing> {
+    /// The entries of `folder` that have this name in any case, in order.
+    pub(crate) fn named(&self, folder: &Path, name: &str) -> Vec<PathBuf> {
+        let listing = self.listing(folder);
+        listing.get(&name.to_lowercase()).into_iter().flatten().map(|name| folder.join(name)).collect()
+    }
+
+    fn listing(&self, folder: &Path) -> Arc<Listing> {
         let list = || {
             let mut listing = Listing::default();
-            for entry in self.entries(folder) {
-                let name = entry.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-                listing.0.entry(name).or_default().push(entry);
+            for name in self.entries(folder).iter().filter_map(|entry| entry.file_name()) {
+                listing.entry(name.to_string_lossy().to_lowercase()).or_default().push(name.to_owned());
             }
+            listing.values_mut().for_each(|names| names.sort_unstable());
             Arc::new(listing)
         };
         let Some(listings) = &self.listings else { return list() };
-        listings.lock().unwrap_or_else(PoisonError::into_inner).entry(folder.to_owned()).or_insert_with(list).clone()
+        let identity = self.identity(folder);
+        listings.lock().unwrap_or_else(PoisonError::into_inner).entry(identity).or_insert_with(list).clone()
     }
 
     /// Every file under `folder` that is not hidden, at any depth. Links to folders are not followed.
@@ -227,8 +221,8 @@ mod tests {
     #[test]
     fn only_cached_files_miss_a_later_file() {
         let folder = tempfile::tempdir().unwrap();
-        let find = |files: &Files| files.listing(folder.path()).named("GLOW.fx").len();
-        let (disk, cached) = (Files::disk(), Files::disk().cached());
+        let find = |files: &Files| files.named(folder.path(), "GLOW.fx").len();
+        let (disk, cached) = (Files::default(), Files::default().cached());
         assert_eq!((find(&disk), find(&cached)), (0, 0));
         fs::write(folder.path().join("Glow.fx"), "").unwrap();
         assert_eq!((find(&disk), find(&cached)), (1, 0));

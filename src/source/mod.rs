@@ -14,5 +14,4 @@ pub(crate) use decode::decode;
 pub use diagnostic::{Diagnostic, Place, Severity};
 pub(crate) use fault::{Fallible, Fault};
 pub use files::Files;
-pub(crate) use files::Listing;
 pub(crate) use span::{FileId, Sources, Span};

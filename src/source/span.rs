@@ -1,7 +1,7 @@
 //! Places in source text.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A file within [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -29,21 +29,29 @@ impl Span {
 /// The text of every file that an effect was read from.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sources {
-    files: Vec<(PathBuf, Arc<str>)>,
+    files: Vec<File>,
+}
+
+#[derive(Clone, Debug)]
+struct File {
+    path: PathBuf,
+    text: Arc<str>,
+    /// The offset of each `\n`, found when a line is first asked for.
+    line_ends: OnceLock<Vec<u32>>,
 }
 
 impl Sources {
     pub fn add(&mut self, path: &Path, text: impl Into<Arc<str>>) -> FileId {
-        self.files.push((path.to_owned(), text.into()));
+        self.files.push(File { path: path.to_owned(), text: text.into(), line_ends: OnceLock::new() });
         FileId(self.files.len() as u32 - 1)
     }
 
     pub fn path(&self, file: FileId) -> &Path {
-        &self.files[file.0 as usize].0
+        &self.files[file.0 as usize].path
     }
 
     pub fn text(&self, file: FileId) -> &Arc<str> {
-        &self.files[file.0 as usize].1
+        &self.files[file.0 as usize].text
     }
 
     /// The source text that `span` covers.
@@ -53,11 +61,12 @@ impl Sources {
 
     /// The line on which `span` starts, from 1.
     pub fn line(&self, span: Span) -> usize {
-        let text = self.text(span.file).as_bytes();
-        1 + text[..text.len().min(span.start as usize)].iter().filter(|&&byte| byte == b'\n').count()
+        let File { text, line_ends, .. } = &self.files[span.file.0 as usize];
+        let line_ends = line_ends.get_or_init(|| text.match_indices('\n').map(|(end, _)| end as u32).collect());
+        1 + line_ends.partition_point(|&end| end < span.start)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&Path, &str)> {
-        self.files.iter().map(|(path, text)| (path.as_path(), &**text))
+        self.files.iter().map(|file| (file.path.as_path(), &*file.text))
     }
 }

@@ -51,5 +51,7 @@ fn a_bad_preset_is_refused_with_its_line() {
         sandbox.write("bad.json", text);
         sandbox.run("apply --preset bad.json in.png -o out.png").exits(1, words);
     }
+    sandbox.write("bad.json", " ".repeat((16 << 20) + 1));
+    sandbox.run("apply --preset bad.json in.png -o out.png").exits(1, "the preset size limit");
     sandbox.run("apply --preset bad.json -o out.png").exits(2, "at least one image");
 }

@@ -45,6 +45,19 @@ fn without_a_display_it_points_to_apply() {
 }
 
 #[test]
+fn without_the_keyboard_library_it_names_it() {
+    let (studio, libraries) = (Studio::new(), tempfile::tempdir().unwrap());
+    for name in ["libxkbcommon-x11.so", "libxkbcommon-x11.so.0"] {
+        std::fs::write(libraries.path().join(name), "no library").unwrap();
+    }
+    // It stops before it looks for the display.
+    let output = studio.madfx().env("DISPLAY", "none").env("LD_LIBRARY_PATH", libraries.path()).output().unwrap();
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(message.contains("needs the system's library libxkbcommon-x11"), "{message}");
+}
+
+#[test]
 fn a_mistyped_command_line_is_an_error_and_not_a_window() {
     let studio = Studio::new();
     for (arguments, expected) in [

@@ -55,7 +55,7 @@ impl Chain {
             }
             let sweeps = ranges
                 .iter()
-                .map(|range| Ok((range.name.clone(), sweep(&effect, range)?)))
+                .map(|Range { name, from, to }| Ok((name.clone(), Sweep::parse(&effect, name, from, to)?)))
                 .collect::<Result<_, Failure>>()?;
             files.extend(
                 preset
@@ -131,14 +131,6 @@ impl Chain {
             None => image,
         })
     }
-}
-
-fn sweep(effect: &Effect, Range { name, from, to }: &Range) -> Result<Sweep, Failure> {
-    Sweep::new(&effect.parse_value(name, from)?, &effect.parse_value(name, to)?).ok_or_else(|| {
-        Failure::Message(format!(
-            "cannot animate `{name}` from `{from}` to `{to}`: each needs the same count of numbers"
-        ))
-    })
 }
 
 impl Link {

@@ -5,11 +5,9 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use super::is_standard_stream;
-use crate::cli::guard::identity;
 use crate::cli::search::{Found, Search};
 use crate::failure::Failure;
-
-const IMAGE_EXTENSIONS: [&str; 9] = ["png", "apng", "jpg", "jpeg", "bmp", "tga", "gif", "webp", "dds"];
+use crate::paths::{IMAGE_EXTENSIONS, identity};
 
 /// Kept by folder, so that a file costs little more than its name.
 #[derive(Default)]
@@ -55,7 +53,7 @@ impl Inputs {
             return Ok(());
         };
         let found =
-            search.run(&IMAGE_EXTENSIONS, |folder| avoided.is_some_and(|avoided| identity(folder) == avoided))?;
+            search.run(IMAGE_EXTENSIONS, |folder| avoided.is_some_and(|avoided| identity(folder) == avoided))?;
         if found.is_empty() {
             let verb = if search.is_pattern() { "matches" } else { "holds" };
             return Err(Failure::Message(format!("`{}` {verb} no image", path.display())));

@@ -13,10 +13,11 @@ use super::chain::{Chain, Moment};
 use super::inputs::Input;
 use super::outputs::{Destination, Numbering};
 use super::{Apply, is_standard_stream};
-use crate::cli::guard::{Guard, identity};
+use crate::cli::guard::Guard;
 use crate::cli::report::{self, Progress};
 use crate::failure::Failure;
-use crate::picture::{self, Format, Picture};
+use crate::paths::identity;
+use crate::picture::{self, Draw, Format, Picture};
 use crate::sweep::frame_duration;
 
 /// Viewers slow down a GIF that is any faster.
@@ -150,8 +151,6 @@ impl Worker<'_> {
         })
     }
 }
-
-type Draw<'a> = dyn Fn(usize) -> Result<Frame, Failure> + Sync + 'a;
 
 fn stops_the_run(error: &io::Error) -> bool {
     use ErrorKind::{FileTooLarge, PermissionDenied, QuotaExceeded, ReadOnlyFilesystem, StorageFull};

@@ -6,9 +6,10 @@ use std::path::{self, Path, PathBuf};
 
 use super::inputs::{Input, Inputs};
 use super::{Apply, is_standard_stream};
-use crate::cli::guard::{Guard, identity};
+use crate::cli::guard::Guard;
 use crate::cli::search::Search;
 use crate::failure::Failure;
+use crate::paths::identity;
 use crate::picture::Format;
 
 pub enum Destination {

@@ -10,8 +10,9 @@ use madfx::{Diagnostic, Effect, Image, Parameter, Settings, Value};
 use super::collection::Collection;
 use super::effect_args::PreprocessorArgs;
 use super::guard::Guard;
-use super::report::{self, Failure, Progress, counted};
+use super::report::{self, Progress, counted};
 use super::{summary, test_card};
+use crate::failure::Failure;
 use crate::picture::{self, Format};
 
 /// The folder for the pictures, beside the page.

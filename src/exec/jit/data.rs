@@ -60,6 +60,12 @@ impl DataBuilder {
         self.group_stride() - self.group * size_of::<Vector>()
     }
 
+    /// Whether further tables may be added where the code could do without them.
+    pub fn has_room_for_columns(&self) -> bool {
+        const MOST_BYTES: usize = 32 << 20;
+        self.columns.first().is_none_or(|table| self.columns.len() * table.len() * size_of::<Vector>() < MOST_BYTES)
+    }
+
     /// Adds a table with a word for each row.
     pub fn row(&mut self, words: Arc<[u32]>) -> usize {
         self.rows.push(words);

@@ -76,7 +76,7 @@ impl Emitter<'_> {
         if let Some(&reads) = self.column_reads.get(&(column, room)) {
             return Some(reads);
         }
-        let columns = self.known_along(column, Axis::X)?;
+        let columns = self.known_along(column, Axis::X).filter(|_| self.data.has_room_for_columns())?;
         let last_start = room.checked_sub(WIDTH)? as u32;
         if columns.iter().any(|&column| column as usize >= room) {
             return None;

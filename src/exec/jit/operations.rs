@@ -8,9 +8,8 @@ use iced_x86::Register;
 use super::assembler::{Operand, asm};
 use super::emit::Emitter;
 use super::registers::TEMPORARIES;
-use crate::ir::{Binary, Op, Ternary, Unary, Value};
+use crate::ir::{Binary, Op, SIGN_BIT, Ternary, Unary, Value};
 
-const SIGN_BIT: u32 = 1 << 31;
 /// A byte of a shuffle's pattern that gives zero.
 const ZERO_BYTES: u32 = 0x8080_8000;
 

@@ -4,18 +4,25 @@ use std::sync::Arc;
 
 use super::pass::PassBuilder;
 use super::{Compiler, EffectFile, Pass, Technique};
+use crate::front::lexer::{Syntax, tokenize_until};
 use crate::front::syntax::{Item, Name};
 use crate::front::{Language, Profile, Shader, Stage, Token, TokenKind, asm, sm4};
 use crate::ir::{Arithmetic, Builder};
-use crate::source::{Fallible, Fault, Sources, Span};
+use crate::source::{Fallible, Fault, FileId, Sources, Span};
 
 /// Whether the first token outside directives starts a shader version, such as `ps.1.1` or `vs_2_0`.
-pub(crate) fn is_listing(tokens: &[Token]) -> bool {
+pub(super) fn is_listing(tokens: &[Token]) -> bool {
     let mut lines = tokens.chunk_by(|_, next| !next.starts_line);
     lines.find(|line| !line[0].is("#")).is_some_and(|line| {
         let start: String = line.iter().take(2).map(|token| token.text.to_ascii_lowercase()).collect();
         matches!(start.as_bytes(), [b'p' | b'v' | b'g' | b'c' | b'h' | b'd', b's', b'.' | b'_', b'0'..=b'9', ..])
     })
+}
+
+/// [`is_listing`] for text that is not yet split, of which it reads little more than the directives at the top.
+pub(crate) fn starts_as_listing(text: &str, file: FileId) -> bool {
+    let has_code = |tokens: &[Token]| matches!(tokens, [.., first, _] if first.starts_line && !first.is("#"));
+    tokenize_until(text, file, Syntax::Assembly, has_code).is_ok_and(|tokens| is_listing(&tokens))
 }
 
 /// Which Direct3D a source is written for, if its words say.

@@ -8,7 +8,7 @@ mod states;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub(crate) use bare::{is_listing, prefers_direct3d_11};
+pub(crate) use bare::{prefers_direct3d_11, starts_as_listing};
 use rustc_hash::FxHashMap;
 pub(crate) use states::{Channels, State, States, words};
 
@@ -17,6 +17,7 @@ use super::preprocess::Preprocessed;
 use super::syntax::{self, Item};
 use super::{Shader, Stage};
 use crate::ir::{Arithmetic, Program};
+use crate::limits;
 use crate::source::{Fallible, Fault, Sources, Span};
 
 /// Everything in an effect's source, compiled.
@@ -74,6 +75,11 @@ impl Pass {
         self.vertex.as_deref().into_iter().chain(self.pixel.as_deref())
     }
 
+    /// The texture and sampler variables that stand for `stage`.
+    pub fn names_on(&self, stage: u8) -> impl Iterator<Item = &str> {
+        self.texture_names.iter().filter(move |(own, _)| *own == stage).map(|(_, name)| name.as_str())
+    }
+
     fn shader_slot(&mut self, stage: Stage) -> &mut Option<Arc<Shader>> {
         if stage == Stage::Vertex { &mut self.vertex } else { &mut self.pixel }
     }
@@ -82,6 +88,15 @@ impl Pass {
 impl EffectFile {
     pub fn passes(&self) -> impl Iterator<Item = &Pass> + Clone {
         self.techniques.iter().flat_map(|technique| &technique.passes)
+    }
+
+    pub fn shaders(&self) -> impl Iterator<Item = &Shader> {
+        self.passes().flat_map(Pass::shaders)
+    }
+
+    /// The technique that is drawn unless another is asked for.
+    pub fn main_technique(&self) -> &Technique {
+        self.techniques.iter().find(|technique| technique.name == "tech_main").unwrap_or(&self.techniques[0])
     }
 }
 
@@ -92,7 +107,7 @@ pub(crate) fn compile(
     sources: &Sources,
     options: Options<'_>,
 ) -> Fallible<EffectFile> {
-    if is_listing(&source.tokens) {
+    if bare::is_listing(&source.tokens) {
         return bare::listing(&source.tokens, whole, sources);
     }
     let items = syntax::parse_file(&source.tokens)?;
@@ -142,6 +157,9 @@ impl<'a> Compiler<'a> {
     fn technique(&mut self, technique: &'a syntax::Technique, index: usize) -> Fallible<Technique> {
         if technique.passes.is_empty() {
             return Err(Fault::new(technique.span, "this technique has no pass"));
+        }
+        if let Some(excess) = technique.passes.get(limits::PASSES.most) {
+            return Err(Fault::past_limit(excess.span, "this pass", limits::PASSES));
         }
         self.warn_of_scripts(&technique.annotations);
         let name = technique.name.as_ref().map_or_else(|| index.to_string(), |name| name.text.to_string());

@@ -1,6 +1,9 @@
 //! Every state that an effect can set, and what madfx does about it.
 
+use std::sync::LazyLock;
+
 use Meaning::{Honoured, NoEffect, NotHonoured};
+use rustc_hash::FxHashMap;
 
 use super::Channels::{Alpha, Color};
 use super::State::{self, *};
@@ -166,8 +169,11 @@ const STATES: &[(&str, Meaning)] = &[
 ];
 
 pub(super) fn find(written: &str) -> Option<Meaning> {
-    let is_listed = |names: &str| names.split(' ').any(|name| name.eq_ignore_ascii_case(written));
-    STATES.iter().find(|(names, _)| is_listed(names)).map(|&(_, meaning)| meaning)
+    static BY_NAME: LazyLock<FxHashMap<String, Meaning>> = LazyLock::new(|| {
+        let rows = STATES.iter().flat_map(|&(names, meaning)| names.split(' ').map(move |name| (name, meaning)));
+        rows.map(|(name, meaning)| (name.to_ascii_lowercase(), meaning)).collect()
+    });
+    BY_NAME.get(&written.to_ascii_lowercase()).copied()
 }
 
 pub(super) fn names<'a>() -> impl Iterator<Item = &'a str> {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::types::{Member, Struct};
 use super::{Binding, Lowerer, Object, ObjectSource, Scalar, Shape, Type, Typed, Words};
 use crate::front::WordKind;
@@ -41,6 +43,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn resolve_type(&mut self, written: &'a TypeName) -> Fallible<Type> {
+        self.flow.charge(1);
         match written {
             TypeName::Named(name) => self.named_type(name),
             TypeName::Template { name, element, sizes } => {
@@ -73,22 +76,21 @@ impl<'a> Lowerer<'a> {
 
     fn define_struct(&mut self, name: Option<&Name>, declarations: &'a [Declaration], span: Span) -> Fallible<Type> {
         let name = name.map_or("struct".into(), |name| name.text.to_string());
-        let mut definition = Struct { name, members: Vec::new(), size: 0, depth: 1 };
+        let mut definition = Struct { name, members: Vec::new(), by_name: FxHashMap::default(), size: 0, depth: 1 };
         for declaration in declarations {
             let base = self.resolve_type(&declaration.ty)?;
             for declarator in &declaration.declarators {
-                self.flow.check_limits(declarator.name.span)?;
                 let ty = self.array_type(&base, &declarator.lengths, None, declarator.name.span)?;
-                let offset = definition.size;
+                let name = declarator.name.text.to_string();
+                definition.by_name.entry(name.clone()).or_insert((ty.clone(), definition.size));
                 definition.size += ty.size();
                 definition.depth = definition.depth.max(1 + ty.depth());
-                definition.members.push(Member {
-                    name: declarator.name.text.to_string(),
+                definition.members.extend((ty.size() > 0).then(|| Member {
+                    name,
                     ty,
-                    offset,
                     semantic: declarator.bindings.semantic.as_ref().map(|semantic| semantic.text.to_string()),
                     packs_rows: declaration.modifiers.packs_rows,
-                });
+                }));
             }
         }
         within_limits(Type::Struct(Arc::new(definition)), span)
@@ -102,6 +104,8 @@ impl<'a> Lowerer<'a> {
         initial_words: Option<usize>,
         span: Span,
     ) -> Fallible<Type> {
+        // Every declarator comes by here.
+        self.flow.check_limits(span)?;
         lengths.iter().rev().try_fold(base.clone(), |element, length| {
             let length = match (length, initial_words) {
                 (Some(length), _) => self.constant_length(length)?,
@@ -200,6 +204,8 @@ impl<'a> Lowerer<'a> {
     /// Declares a `typedef`'s names, if that is what `declaration` is.
     pub(super) fn declare_aliases(&mut self, declaration: &'a Declaration, base: &Type) -> Fallible<bool> {
         for declarator in declaration.declarators.iter().filter(|_| declaration.modifiers.is_typedef) {
+            // A name takes the memory of several operations.
+            self.flow.charge(8);
             let ty = self.array_type(base, &declarator.lengths, None, declarator.name.span)?;
             self.scopes.declare(&declarator.name, Binding::Type(ty), false)?;
         }
@@ -236,6 +242,7 @@ impl<'a> Lowerer<'a> {
             Type::Numeric(..) => WordKind::Float,
             _ => return,
         };
-        self.flow.watch(span, name, kind, words);
+        const LONGEST_NAME: usize = 60;
+        self.flow.watch(span, &name[..name.floor_char_boundary(LONGEST_NAME)], kind, words);
     }
 }

@@ -3,7 +3,7 @@
 use super::convert::Part;
 use super::{BufferMember, Lowerer, ObjectSource, Scalar, Shape, Type, Typed};
 use crate::front::syntax::{Declarator, Expr, Name, Parameter};
-use crate::front::{FUSION_ORDER, Profile, Shader, Stage};
+use crate::front::{FUSION_NAMES, FUSION_ORDER, Profile, Shader, Stage};
 use crate::ir::{Axis, Binary, Input, Output, Semantic, Usage, Value};
 use crate::source::{Fallible, Fault, Span};
 
@@ -77,7 +77,7 @@ impl Field {
 fn rename_labels(inputs: &mut [Vec<Field>]) {
     let provided = inputs.iter().flatten().filter(|field| field.is_provided());
     let claimed: Vec<_> = provided.filter_map(Field::parsed_semantic).collect();
-    let usual = FUSION_ORDER.into_iter().zip(["COLOR0", "TEXCOORD0", "SV_POSITION"]);
+    let usual = FUSION_ORDER.into_iter().zip(FUSION_NAMES);
     for (field, (semantic, name)) in inputs.iter_mut().flatten().zip(usual) {
         if !field.is_provided() && !claimed.contains(&semantic) {
             field.semantic = Some((name.into(), 0));

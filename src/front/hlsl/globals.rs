@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Binding, Lowerer, Object, Scalar, Shape, Type, Typed, Unit};
+use crate::front::flow::Flow;
 use crate::front::syntax::{Buffer, Declaration, Declarator, ExprKind, Item, Statement, StatementKind};
 use crate::ir::{Arithmetic, Binary, Input, Unary, Value};
 use crate::source::{Fallible, Fault, Span};
@@ -77,7 +78,7 @@ impl Globals {
                 ty,
                 first_word,
                 semantic: declarator.bindings.semantic.as_ref().map(|semantic| semantic.text.to_string()),
-                annotations: lowerer.annotations(&declarator.annotations),
+                annotations: lowerer.annotations(&declarator.annotations)?,
             });
         }
         Ok((globals, lowerer.flow.work()))
@@ -116,10 +117,11 @@ fn is_transform(declarator: &Declarator) -> bool {
 }
 
 /// The `static` variables among `statements`, which keep their values from call to call.
-fn find_statics(statements: &[Statement]) -> Vec<&Declaration> {
+fn find_statics<'a>(statements: &'a [Statement], flow: &mut Flow) -> Vec<&'a Declaration> {
     let mut found = Vec::new();
     let mut pending: Vec<_> = statements.iter().collect();
     while let Some(statement) = pending.pop() {
+        flow.charge(1);
         match &statement.kind {
             StatementKind::Declaration(declaration) => found.push(declaration),
             StatementKind::Block(body) => pending.extend(body),
@@ -143,7 +145,7 @@ impl<'a> Lowerer<'a> {
                 }
                 Item::Function(function) => {
                     self.declare_function(function)?;
-                    self.declare_statics(function.body.as_deref().unwrap_or_default());
+                    self.declare_statics(function.body.as_deref().unwrap_or_default())?;
                 }
                 Item::Technique(_) => {}
             }
@@ -166,16 +168,17 @@ impl<'a> Lowerer<'a> {
     }
 
     /// One whose type or initializer needs the function's own names cannot be set up here, and stays a local.
-    fn declare_statics(&mut self, body: &'a [Statement]) {
-        self.flow.charge(body.len());
-        for declaration in find_statics(body) {
+    fn declare_statics(&mut self, body: &'a [Statement]) -> Fallible<()> {
+        for declaration in find_statics(body, &mut self.flow) {
             for declarator in &declaration.declarators {
                 if let Some(value) = self.tentative_value(declaration, declarator) {
                     let binding = self.store_new(value, false);
                     self.statics.insert(declarator.name.span, binding);
                 }
+                self.flow.check_limits(declarator.name.span)?;
             }
         }
+        Ok(())
     }
 
     fn declare_globals(&mut self, declaration: &'a Declaration, buffer: Option<&'a Buffer>) -> Fallible<()> {
@@ -258,15 +261,16 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Annotations belong to other programs, so one that cannot be worked out is left out.
-    pub fn annotations(&mut self, declarations: &'a [Declaration]) -> Vec<(String, Annotation)> {
+    fn annotations(&mut self, declarations: &'a [Declaration]) -> Fallible<Vec<(String, Annotation)>> {
         let mut annotations = Vec::new();
         for declaration in declarations {
             for declarator in &declaration.declarators {
                 let annotation = self.tentative_value(declaration, declarator).and_then(|value| self.annotation(value));
                 annotations.extend(annotation.map(|annotation| (declarator.name.text.to_string(), annotation)));
+                self.flow.check_limits(declarator.name.span)?;
             }
         }
-        annotations
+        Ok(annotations)
     }
 
     fn annotation(&mut self, value: Typed) -> Option<Annotation> {
@@ -276,7 +280,10 @@ impl<'a> Lowerer<'a> {
             return numbers.collect::<Option<_>>().map(Annotation::Numbers);
         }
         match &self.object(&value).ok()?.definition?.kind {
-            ExprKind::String(text) => Some(Annotation::Text(text.clone())),
+            ExprKind::String(text) => {
+                self.flow.charge(text.len() / 16);
+                Some(Annotation::Text(text.clone()))
+            }
             _ => None,
         }
     }

@@ -94,9 +94,7 @@ impl<'a> Lowerer<'a> {
                 self.flow.set(variable, stored);
             }
         }
-        const LONGEST_NAME: usize = 60;
-        let name = self.unit.sources.excerpt(place.span);
-        self.watch(place.span, &name[..name.floor_char_boundary(LONGEST_NAME)], &value.ty, &value.words);
+        self.watch(place.span, self.unit.sources.excerpt(place.span), &value.ty, &value.words);
         Ok(value)
     }
 }

@@ -9,8 +9,9 @@ use super::globals::Uniform;
 use super::packing::Packer;
 use super::{BufferMember, Compiled, Lowerer, Object, ObjectSource, Type};
 use crate::front::Profile;
+use crate::front::flow::Flow;
 use crate::front::syntax::{Bindings, Name};
-use crate::ir::{Bank, Input, Op, Output, SampleMode, Value};
+use crate::ir::{Arithmetic, Bank, Input, Op, Output, SampleMode, Value};
 use crate::source::{Fallible, Fault, Span};
 
 /// The stage of a texture that no result depends on. Only the pixel inspector reads it, and finds it empty.
@@ -48,7 +49,7 @@ impl<'a> Lowerer<'a> {
         by_position: bool,
     ) -> Fallible<Compiled<'a>> {
         let is_legacy = !self.has_true_integers();
-        let flow = std::mem::replace(&mut self.flow, crate::front::flow::Flow::new(crate::ir::Arithmetic::Legacy));
+        let flow = std::mem::replace(&mut self.flow, Flow::new(Arithmetic::Legacy));
         let mut shader = flow.finish(profile, span, outputs);
         let mut uses = Uses::default();
         for op in shader.live_ops() {

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{Type, Typed};
 use crate::front::flow::Variable;
@@ -29,7 +30,7 @@ struct Entry {
 
 #[derive(Debug, Default)]
 pub(super) struct Scopes {
-    entries: FxHashMap<Rc<str>, Vec<Entry>>,
+    entries: FxHashMap<Rc<str>, SmallVec<[Entry; 1]>>,
     /// The names that each open scope has declared.
     open: Vec<Vec<Rc<str>>>,
     /// The scopes up to this level belong to callers, and cannot be seen.
@@ -43,7 +44,7 @@ impl Scopes {
 
     pub fn close(&mut self) {
         for name in self.open.pop().into_iter().flatten() {
-            self.entries.get_mut(&name).and_then(Vec::pop);
+            self.entries.get_mut(&name).and_then(SmallVec::pop);
         }
     }
 
@@ -64,6 +65,13 @@ impl Scopes {
         let entries = self.entries.entry(name.text.clone()).or_default();
         if entries.last().is_some_and(|last| last.level == level && !last.can_repeat && !can_repeat) {
             return Err(Fault::new(name.span, format!("`{}` is declared twice", name.text)));
+        }
+        let is_type = |binding: &Binding| matches!(binding, Binding::Type(_));
+        if let Some(last) =
+            entries.last_mut().filter(|last| last.level == level && is_type(&last.binding) == is_type(&binding))
+        {
+            *last = Entry { binding, level, can_repeat };
+            return Ok(());
         }
         entries.push(Entry { binding, level, can_repeat });
         if let Some(names) = self.open.last_mut() {

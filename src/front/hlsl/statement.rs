@@ -130,7 +130,7 @@ impl<'a> Lowerer<'a> {
         }
         self.flow.end_loop(again, span);
         self.flow.release(rounds);
-        Ok(())
+        self.flow.check_limits(span)
     }
 
     fn switch(&mut self, selector: &'a Expr, cases: &'a [Case]) -> Fallible<()> {

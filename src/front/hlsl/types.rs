@@ -3,6 +3,8 @@
 use std::fmt::{self, Display, Formatter};
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use crate::front::Dimension;
 
 /// In order of rank: an operation on two kinds is done in the later one.
@@ -44,7 +46,10 @@ pub(crate) enum Type {
 #[derive(Debug)]
 pub(crate) struct Struct {
     pub name: String,
+    /// In order, without those that have no words.
     pub members: Vec<Member>,
+    /// The type and first word of every member.
+    pub by_name: FxHashMap<String, (Type, usize)>,
     /// Kept, because types can share members and so be exponentially large to walk.
     pub size: usize,
     pub depth: usize,
@@ -54,7 +59,6 @@ pub(crate) struct Struct {
 pub(crate) struct Member {
     pub name: String,
     pub ty: Type,
-    pub offset: usize,
     pub semantic: Option<String>,
     pub packs_rows: Option<bool>,
 }
@@ -197,8 +201,8 @@ impl Type {
     pub fn member(&self, name: &str) -> Option<(Self, Vec<usize>)> {
         let (scalar, positions) = match self {
             Self::Struct(definition) => {
-                let member = definition.members.iter().find(|member| member.name == name)?;
-                return Some((member.ty.clone(), (member.offset..member.offset + member.ty.size()).collect()));
+                let (ty, offset) = definition.by_name.get(name)?;
+                return Some((ty.clone(), (*offset..offset + ty.size()).collect()));
             }
             Self::Numeric(scalar, Shape::Matrix(rows, columns)) => (scalar, matrix_swizzle(name, *rows, *columns)?),
             Self::Numeric(scalar, shape) => {

@@ -38,6 +38,11 @@ enum Pending {
     EndOf(Rc<str>),
 }
 
+/// What a token counts for. A long one takes as much time and memory as many short ones.
+fn weight(token: &Token) -> usize {
+    1 + token.text.len() / 16
+}
+
 /// The tokens as text, with a space wherever the source had any.
 pub(super) fn spell<'a>(tokens: impl IntoIterator<Item = &'a Token>) -> String {
     let mut text = String::new();
@@ -95,12 +100,16 @@ impl Macros {
         let mut output = Vec::with_capacity(tokens.len());
         let mut pending: Vec<_> = tokens.into_iter().rev().map(Pending::Token).collect();
         while let Some(mut next) = self.next(&mut pending) {
+            let is_word = matches!(next.token.kind, TokenKind::Name | TokenKind::Number);
+            if is_word && limits::NAME_LENGTH.is_passed_by(next.token.text.len()) {
+                return Err(Fault::past_limit(next.token.span, "this", limits::NAME_LENGTH));
+            }
             let Some(definition) = self.definitions.get(&next.token.text).filter(|_| !next.is_inert).cloned() else {
-                if next.token.is("__LINE__") || next.token.is("__FILE__") {
-                    // Finding a line means counting those before it.
-                    self.count(8 + next.token.span.start as usize / 1024, &next.token)?;
+                if let Some(replacement) = built_in(&next.token, sources) {
+                    self.count(weight(&replacement), &next.token)?;
+                    next.token = replacement;
                 }
-                output.push(Marked { token: built_in(next.token, sources), ..next });
+                output.push(next);
                 continue;
             };
             next.is_inert = self.active.contains(&next.token.text);
@@ -152,7 +161,7 @@ impl Macros {
         let mut depth = 1;
         loop {
             let next = self.next(pending).ok_or_else(|| Fault::new(name.span, "this macro's `(` is never closed"))?;
-            self.count(1, name)?;
+            self.count(weight(&next.token), name)?;
             depth += i32::from(next.token.is("(")) - i32::from(next.token.is(")"));
             if depth == 0 {
                 break;
@@ -203,13 +212,13 @@ impl Macros {
                 match argument(token) {
                     Some(raw) if pastes || body.peek().is_some_and(|next| next.is("##")) => raw.clone(),
                     Some(raw) => {
-                        self.count(raw.len(), name)?;
+                        self.count(raw.iter().map(|marked| weight(&marked.token)).sum(), name)?;
                         self.rescan(raw.clone(), sources, depth + 1)?
                     }
                     None => vec![here(token.clone())],
                 }
             };
-            self.count(piece.len() + 1, name)?;
+            self.count(piece.iter().map(|marked| weight(&marked.token)).sum::<usize>() + weight(token), name)?;
             let is_empty = piece.is_empty();
             if let Some(left) = output.pop_if(|_| pastes && !left_is_empty && !is_empty) {
                 let text = format!("{}{}", left.token.text, piece[0].token.text);
@@ -232,12 +241,12 @@ impl Macros {
     }
 }
 
-/// Replaces `__LINE__` and `__FILE__`.
-fn built_in(token: Token, sources: &Sources) -> Token {
+/// What `__LINE__` or `__FILE__` stands for.
+fn built_in(token: &Token, sources: &Sources) -> Option<Token> {
     let (kind, text) = match &*token.text {
         "__LINE__" => (TokenKind::Number, sources.line(token.span).to_string()),
         "__FILE__" => (TokenKind::String, format!("\"{}\"", sources.path(token.span.file).display())),
-        _ => return token,
+        _ => return None,
     };
-    Token { kind, text: text.into(), ..token }
+    Some(Token { kind, text: text.into(), ..*token })
 }

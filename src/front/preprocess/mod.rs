@@ -6,6 +6,7 @@ mod macros;
 use std::path::{Path, PathBuf};
 
 use macros::Macros;
+use rustc_hash::FxHashSet;
 
 use super::lexer::{Syntax, tokenize};
 use super::{Token, TokenKind};
@@ -48,7 +49,7 @@ pub(crate) fn preprocess(
         macros,
         output,
         open_files: Vec::new(),
-        once: Vec::new(),
+        once: FxHashSet::default(),
         bytes_read: 0,
     };
     let end = preprocessor.file(file)?;
@@ -63,10 +64,16 @@ struct Preprocessor<'a> {
     macros: Macros,
     output: Preprocessed,
     /// The file being read, after those that include it.
-    open_files: Vec<FileId>,
-    /// Files that said `#pragma once`.
-    once: Vec<PathBuf>,
+    open_files: Vec<OpenFile>,
+    /// The files that said `#pragma once`, by [`Files::identity`].
+    once: FxHashSet<PathBuf>,
     bytes_read: usize,
+}
+
+struct OpenFile {
+    id: FileId,
+    /// Whether it has said `#pragma once` yet.
+    is_once: bool,
 }
 
 /// An `#if` whose `#endif` is still to come.
@@ -81,7 +88,7 @@ struct Conditional {
 impl Preprocessor<'_> {
     /// Returns the file's end token.
     fn file(&mut self, file: FileId) -> Fallible<Option<Token>> {
-        self.open_files.push(file);
+        self.open_files.push(OpenFile { id: file, is_once: false });
         let mut tokens = tokenize(self.sources.text(file), file, self.syntax)?;
         let end = tokens.pop();
         let is_directive = |token: &Token| token.starts_line && token.is("#");
@@ -134,7 +141,7 @@ impl Preprocessor<'_> {
             "define" => self.macros.define(operands, span)?,
             "undef" => self.macros.undefine(&macro_name()?.text),
             "include" => self.include(operands, span)?,
-            "pragma" => self.pragma(operands, span),
+            "pragma" => self.pragma(operands),
             "error" => {
                 let message = operands.last().map_or("", |last| self.sources.excerpt(operands[0].span.to(last.span)));
                 return Err(Fault::new(span, format!("#error {message}")));
@@ -150,9 +157,14 @@ impl Preprocessor<'_> {
         Ok(())
     }
 
-    fn pragma(&mut self, operands: &[Token], span: Span) {
+    fn pragma(&mut self, operands: &[Token]) {
         match operands {
-            [once] if once.is("once") => self.once.push(self.sources.path(span.file).to_owned()),
+            [once] if once.is("once") => {
+                if let Some(file) = self.open_files.last_mut().filter(|file| !file.is_once) {
+                    file.is_once = true;
+                    self.once.insert(self.environment.files.identity(self.sources.path(file.id)));
+                }
+            }
             [pack, _, order, ..] if pack.is("pack_matrix") => self.output.packs_rows = order.is("row_major"),
             _ => {}
         }
@@ -173,15 +185,15 @@ impl Preprocessor<'_> {
                 .help("if files include one another, start each with `#pragma once`"));
         }
         let Environment { files, include_folders, .. } = self.environment;
-        let including = self.open_files.iter().rev().filter_map(|&file| self.sources.path(file).parent());
+        let including = self.open_files.iter().rev().filter_map(|file| self.sources.path(file.id).parent());
         let mut folders = including.chain(include_folders.iter().map(PathBuf::as_path));
         let path = folders.find_map(|folder| files.find(folder, &written)).ok_or_else(|| {
             Fault::new(span, format!("cannot find `{written}`"))
                 .help("put it beside the effect, or name its folder with -I")
         })?;
         // Finding a file costs time even if it is empty.
-        self.bytes_read += 256;
-        if !self.once.iter().any(|seen| Files::is_same_path(seen, &path)) {
+        self.bytes_read += 256 + written.len() + path.as_os_str().len();
+        if !self.once.contains(&files.identity(&path)) {
             let bytes = files.read(&path, limits::SOURCE_SIZE).map_err(|fault| fault.or_at(span))?;
             self.bytes_read += bytes.len();
             let file = self.sources.add(&path, decode(&bytes));

@@ -47,6 +47,9 @@ struct Grammar {
     /// Structs and typedefs, since only its name tells a cast from a value in brackets.
     type_names: FxHashSet<Rc<str>>,
     depth: Cell<usize>,
+    /// How many more levels may be entered in all. What may be a type is tried as one and then read again, and such
+    /// brackets within one another would take exponential time.
+    steps_left: Cell<usize>,
 }
 
 impl Grammar {
@@ -68,7 +71,7 @@ impl Grammar {
                 type_names.insert(token.text.clone());
             }
         }
-        Self { type_names, depth: Cell::new(0) }
+        Self { type_names, depth: Cell::new(0), steps_left: Cell::new(4 * tokens.len() + 1000) }
     }
 
     fn is_type(&self, token: &Token) -> bool {
@@ -89,6 +92,10 @@ impl Grammar {
         if limits::NESTING.is_passed_by(self.depth.get()) {
             return fail(Fault::past_limit(input.span(), "this", limits::NESTING));
         }
+        let Some(steps_left) = self.steps_left.get().checked_sub(1) else {
+            return fail(Fault::new(input.span(), "too many brackets here could be either a type or a value"));
+        };
+        self.steps_left.set(steps_left);
         Ok((input, ()))
     }
 }

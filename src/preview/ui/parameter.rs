@@ -7,11 +7,11 @@ use egui::{Button, Checkbox, CollapsingHeader, Slider, Ui};
 use madfx::{Effect, Parameter, Value, Widget};
 
 use super::{Action, controls, theme};
-use crate::preset::Color;
 use crate::preview::animation::{Animation, Playback};
 use crate::preview::dialog::Purpose;
 use crate::preview::document::Document;
 use crate::preview::text;
+use crate::value_text::Color;
 
 /// An array with more numbers than a matrix starts folded, and shows only this many.
 const MOST_COMPONENTS: usize = 256;
