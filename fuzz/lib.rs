@@ -2,7 +2,7 @@
 //!
 //! An error is a right answer. A panic is not, and nor are two executors that disagree.
 
-use madfx::{Effect, Executor, Files, Image, LoadOptions, Settings};
+use madfx::{Animation, Effect, Executor, Files, Image, LoadOptions, Settings};
 
 const SHADER: &str = "sampler2D image, other; float amount; int count; float4 shade, c[2];
 float4 main(float2 uv : TEXCOORD0) : COLOR { return tex2D(image, uv * amount) * shade + tex2D(other, uv + count) * c[1]; }";
@@ -68,4 +68,17 @@ pub fn bytecode(bytes: &[u8]) {
 /// As the manifest of a small effect.
 pub fn manifest(bytes: &[u8]) {
     exercise(&[("test.xml", bytes), ("test.fx", SHADER.as_bytes())]);
+}
+
+/// As a pack of one effect.
+pub fn zip(bytes: &[u8]) {
+    exercise(&[("test.zip", bytes)]);
+}
+
+/// As an image file of any format.
+pub fn image(bytes: &[u8]) {
+    match Animation::decode(bytes) {
+        Ok(animation) => assert!(!animation.frames.is_empty()),
+        Err(error) => assert!(error.to_string().starts_with("error")),
+    }
 }

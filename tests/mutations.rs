@@ -4,6 +4,7 @@
 mod targets;
 
 use std::fs;
+use std::io::{Cursor, Write};
 use std::path::Path;
 
 use proptest::prelude::*;
@@ -29,6 +30,23 @@ fn sections(folder: &str, header_end: &str) -> Vec<String> {
 fn from_hex(text: &str) -> Vec<u8> {
     let words = text.lines().flat_map(|line| line.split('#').next().unwrap().split_whitespace());
     words.flat_map(|word| u32::from_str_radix(word.trim_start_matches("0x"), 16).unwrap().to_le_bytes()).collect()
+}
+
+fn zipped(effect: String) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    zip.start_file("pack/test.fx", zip::write::SimpleFileOptions::default()).unwrap();
+    zip.write_all(effect.as_bytes()).unwrap();
+    zip.finish().unwrap().into_inner()
+}
+
+fn images() -> Vec<Vec<u8>> {
+    let picture = image::RgbaImage::from_fn(3, 2, |x, y| [80 * x as u8, 200 * y as u8, 7, 255].into());
+    let encode = |format| {
+        let mut file = Cursor::new(Vec::new());
+        picture.write_to(&mut file, format).unwrap();
+        file.into_inner()
+    };
+    [image::ImageFormat::Png, image::ImageFormat::Bmp, image::ImageFormat::Tga].map(encode).into()
 }
 
 /// One of `originals`, with a few runs of bytes replaced by others from it, or by a single byte.
@@ -80,5 +98,15 @@ proptest! {
     #[test]
     fn damaged_manifests(bytes in damaged(files("xml", "xml"))) {
         targets::manifest(&bytes);
+    }
+
+    #[test]
+    fn damaged_zips(bytes in damaged(files("effects", "fx").into_iter().map(zipped).collect())) {
+        targets::zip(&bytes);
+    }
+
+    #[test]
+    fn damaged_images(bytes in damaged(images())) {
+        targets::image(&bytes);
     }
 }
