@@ -8,9 +8,9 @@ use image::codecs::{gif::GifDecoder, png::PngDecoder, webp::WebPDecoder};
 use image::metadata::LoopCount;
 use image::{AnimationDecoder, ImageDecoder, ImageFormat, ImageResult};
 
-use crate::image::{Image, check_size, decoding_failure, header_limits, pixel_limits};
-use crate::limits;
+use crate::image::{Image, check_size, decoding_failure, header_limits, pixel_limits, surviving};
 use crate::source::{Diagnostic, Fault};
+use crate::{limits, webp};
 
 /// The frames of an image file. A still image has one.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,12 +37,17 @@ impl Animation {
     /// # Errors
     /// As [`Image::decode`], or if the frames together are past the animation size limit.
     pub fn decode(bytes: &[u8]) -> Result<Self, Diagnostic> {
-        let Some(Moving { frames, count, size, largest: (width, height), plays }) =
-            moving(bytes).map_err(decoding_failure)?
-        else {
-            let frame = Frame { image: Image::decode(bytes)?, duration: Duration::ZERO };
-            return Ok(Self { frames: vec![frame], plays: None });
-        };
+        surviving(|| match moving(bytes)? {
+            Some(moving) => Self::decode_frames(moving),
+            None => {
+                let frame = Frame { image: Image::decode(bytes)?, duration: Duration::ZERO };
+                Ok(Self { frames: vec![frame], plays: None })
+            }
+        })
+    }
+
+    fn decode_frames(moving: Moving) -> Result<Self, Diagnostic> {
+        let Moving { frames, count, size, largest: (width, height), plays } = moving;
         check_size(width, height)?;
         if limits::ANIMATION_SIZE.is_passed_by(count.saturating_mul(width as usize * height as usize)) {
             let subject = format!("an animation of {count} frames of {width}×{height}");
@@ -72,31 +77,26 @@ struct Moving<'a> {
 }
 
 /// `None` for a still image.
-fn moving(bytes: &[u8]) -> ImageResult<Option<Moving<'_>>> {
+fn moving(bytes: &[u8]) -> Result<Option<Moving<'_>>, Diagnostic> {
     let plays = |count| if let LoopCount::Finite(plays) = count { Some(plays) } else { None };
     let reader = Cursor::new(bytes);
     Ok(match image::guess_format(bytes) {
         Ok(ImageFormat::Gif) => {
             let Some((count @ 2.., largest, plays)) = survey_gif(bytes) else { return Ok(None) };
-            let decoder = GifDecoder::new(reader)?;
+            let decoder = GifDecoder::new(reader).map_err(decoding_failure)?;
             Some(Moving { count, size: decoder.dimensions(), largest, plays, frames: decoder.into_frames() })
         }
         Ok(ImageFormat::Png) => {
             let Some(count @ 2..) = count_png_frames(bytes) else { return Ok(None) };
-            let mut decoder = PngDecoder::with_limits(reader, header_limits())?;
-            decoder.set_limits(pixel_limits())?;
-            let (size, decoder) = (decoder.dimensions(), decoder.apng()?);
-            Some(Moving {
-                count,
-                size,
-                largest: size,
-                plays: plays(decoder.loop_count()),
-                frames: decoder.into_frames(),
-            })
+            let mut decoder = PngDecoder::with_limits(reader, header_limits()).map_err(decoding_failure)?;
+            decoder.set_limits(pixel_limits()).map_err(decoding_failure)?;
+            let (size, decoder) = (decoder.dimensions(), decoder.apng().map_err(decoding_failure)?);
+            let plays = plays(decoder.loop_count());
+            Some(Moving { count, size, largest: size, plays, frames: decoder.into_frames() })
         }
         Ok(ImageFormat::WebP) => {
-            let count @ 2.. = count_webp_frames(bytes) else { return Ok(None) };
-            let decoder = WebPDecoder::new(reader)?;
+            let count @ 2.. = webp::count_frames(bytes)? else { return Ok(None) };
+            let decoder = WebPDecoder::new(reader).map_err(decoding_failure)?;
             let (size, plays) = (decoder.dimensions(), plays(decoder.loop_count()));
             Some(Moving { count, size, largest: size, plays, frames: decoder.into_frames() })
         }
@@ -127,14 +127,4 @@ fn survey_gif(bytes: &[u8]) -> Option<(usize, (u32, u32), Option<NonZeroU32>)> {
 fn count_png_frames(bytes: &[u8]) -> Option<usize> {
     let reader = png::Decoder::new(Cursor::new(bytes)).read_info().ok()?;
     Some(reader.info().animation_control?.num_frames as usize)
-}
-
-fn count_webp_frames(bytes: &[u8]) -> usize {
-    const FILE_HEADER: usize = 12;
-    fn next_chunk(chunk: &[u8]) -> Option<&[u8]> {
-        let length = u32::from_le_bytes(*chunk.get(4..)?.first_chunk()?) as usize;
-        chunk.get(8..)?.get(length..)?.get(length % 2..)
-    }
-    let chunks = std::iter::successors(bytes.get(FILE_HEADER..), |chunk| next_chunk(chunk));
-    chunks.filter(|chunk| chunk.starts_with(b"ANMF")).count()
 }

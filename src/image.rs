@@ -2,13 +2,14 @@
 
 use std::fmt;
 use std::io::Cursor;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Arc;
 
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
-use crate::limits;
 use crate::source::{Diagnostic, Fault, Files};
+use crate::{limits, webp};
 
 /// A picture in 8-bit RGBA with straight alpha, row by row from the top. Cheap to clone.
 #[derive(Clone, PartialEq, Eq)]
@@ -54,12 +55,22 @@ impl Image {
         bytes: &[u8],
         admit: impl FnOnce(u32, u32) -> Result<(), Diagnostic>,
     ) -> Result<Self, Diagnostic> {
-        let format = match image::guess_format(bytes) {
-            Ok(ImageFormat::Dds) => return Self::decode_dds(bytes, admit),
-            Ok(format) if format.reading_enabled() => format,
+        surviving(|| match image::guess_format(bytes) {
+            Ok(ImageFormat::Dds) => Self::decode_dds(bytes, admit),
+            Ok(format @ ImageFormat::WebP) => {
+                webp::count_frames(bytes).and_then(|_| Self::decode_as(format, bytes, admit))
+            }
+            Ok(format) if format.reading_enabled() => Self::decode_as(format, bytes, admit),
             // TGA has no signature, so it is what remains. Its header can pass for an icon's.
-            _ => ImageFormat::Tga,
-        };
+            _ => Self::decode_as(ImageFormat::Tga, bytes, admit),
+        })
+    }
+
+    fn decode_as(
+        format: ImageFormat,
+        bytes: &[u8],
+        admit: impl FnOnce(u32, u32) -> Result<(), Diagnostic>,
+    ) -> Result<Self, Diagnostic> {
         let failure = |error: ImageError| match (format, error) {
             (ImageFormat::Tga, _) => Diagnostic::error("it is not a whole PNG, JPEG, BMP, TGA, GIF, WebP or DDS image"),
             (_, error) => decoding_failure(error),
@@ -133,6 +144,11 @@ impl Image {
     }
 }
 
+/// A damaged file can make a decoder panic. That must fail the one image, and not a whole batch.
+pub(crate) fn surviving<T>(decode: impl FnOnce() -> Result<T, Diagnostic>) -> Result<T, Diagnostic> {
+    catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(|_| Err(Diagnostic::error("the image is damaged")))
+}
+
 /// Room for what comes before the pixels. A small PNG's colour profile can unpack to any size.
 pub(crate) fn header_limits() -> image::Limits {
     allowing(128 << 20)
@@ -171,5 +187,14 @@ pub(crate) fn check_size(width: u32, height: u32) -> Result<(), Diagnostic> {
 impl fmt::Debug for Image {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Image({}×{})", self.width, self.height)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_decoder_that_panics_gives_an_error() {
+        let result = super::surviving::<()>(|| panic!("index out of bounds"));
+        assert_eq!(result.unwrap_err().message(), "the image is damaged");
     }
 }

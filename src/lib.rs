@@ -36,6 +36,7 @@ mod manifest;
 mod opt;
 mod render;
 mod source;
+mod webp;
 
 pub use animation::{Animation, Frame};
 pub use effect::{
