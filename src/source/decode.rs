@@ -21,9 +21,22 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     match (mostly_zero(0), mostly_zero(1)) {
         (false, true) => UTF_16LE,
         (true, false) => UTF_16BE,
-        _ if str::from_utf8(bytes).is_err() && is_japanese(bytes) => SHIFT_JIS,
-        _ => UTF_8,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => match declared_encoding(head) {
+            Some(page) if page.decode_without_bom_handling_and_without_replacement(bytes).is_some() => page,
+            _ if is_japanese(bytes) => SHIFT_JIS,
+            _ => UTF_8,
+        },
     }
+}
+
+/// The code page in an XML declaration. Unicode and Latin-1 say nothing: templates name them whatever is saved.
+fn declared_encoding(head: &[u8]) -> Option<&'static Encoding> {
+    let head = String::from_utf8_lossy(head);
+    let (declaration, _) = head.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
+    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .filter(|page| ![UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252].contains(page))
 }
 
 /// Reads UTF-8 where there is any, and Windows-1252 elsewhere. A file that two editors have saved may hold both.
@@ -66,6 +79,18 @@ mod tests {
     fn reads_utf8_and_windows_1252_in_one_file() {
         assert_eq!(decode(b"// \xa9\nfloat\xc2\xa0x"), "// \u{a9}\nfloat\u{a0}x");
         assert_eq!(decode(b"\xef\xbb\xbfcaf\xe9"), "caf\u{e9}");
+    }
+
+    #[test]
+    fn a_declared_code_page_counts_only_where_the_content_cannot_tell() {
+        let declaring = |page: &str, text: &[u8]| {
+            let declaration = format!("<?xml version='1.0' encoding = '{page}'?>");
+            decode(&[declaration.as_bytes(), text].concat()).replace(&declaration, "")
+        };
+        assert_eq!(declaring("windows-1251", b"\xc4\xe0"), "\u{414}\u{430}");
+        assert_eq!(declaring("windows-1251", b"\xc3\xa9"), "\u{e9}");
+        assert_eq!(declaring("Shift_JIS", b"\xe9<"), "\u{e9}<");
+        assert_eq!(declaring("ISO-8859-1", b"\x82\xcc"), "\u{306e}");
     }
 
     #[test]
