@@ -137,3 +137,21 @@ fn a_run_resumes_without_reading_its_own_results() {
     assert_eq!(sandbox.files("art/out"), ["B.BMP", "a.png", "deep/c.png"]);
     assert_eq!(sandbox.pixels("art/out/a.png"), [BLUE]);
 }
+
+#[test]
+fn every_path_may_have_spaces_brackets_and_other_scripts() {
+    let sandbox = Sandbox::new();
+    let included = "#include \"общее (1)\\頭 [b].h\"";
+    let manifest =
+        "<effect><parameter><code>other</code><type>image</type><value>青 {c}.png</value></parameter></effect>";
+    sandbox.write("Pack (old) [v2]/光 é.fx", effect(included, "source + tex2D(other, uv)"));
+    sandbox.write("Pack (old) [v2]/光 é.xml", manifest);
+    sandbox.write("Pack (old) [v2]/общее (1)/頭 [b].h", "sampler2D other : register(s1);");
+    sandbox.image("Pack (old) [v2]/青 {c}.png", &[BLUE]);
+    sandbox.image("صور [1]/영웅 (2).png", &[ORANGE]);
+    for (input, output) in [("صور [1]", "έξοδος [a]"), ("صور [1]/영웅 (2).png", "έξοδος (b)/")] {
+        let arguments = ["Pack (old) [v2]/光 é.fx", input, "-o", output];
+        Run(sandbox.command("apply").args(arguments).output().unwrap()).succeeds();
+        assert_eq!(sandbox.pixels(&format!("{output}/영웅 (2).png")), [[200, 100, 255, 255]]);
+    }
+}
