@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use madfx::{Effect, Executor, Files, Image, LoadOptions, Settings};
+use madfx::{Effect, Executor, Files, Image, Settings};
 
 const FULL_HD: (u32, u32) = (1920, 1080);
 
@@ -99,24 +99,6 @@ fn waiting(paths: &[PathBuf]) {
     }
 }
 
-fn growth_with_source() {
-    println!("source to a 32×32 picture, by length:");
-    for lines in [150, 1500, 15_000] {
-        let line =
-            |index| format!("    if (uv.x < 0.{index}) sum += tex2D(image, uv * 1.{index}) * sin(sum.r + gain);\n");
-        let body: String = (0..lines).map(line).collect();
-        let text = format!(
-            "sampler2D image; float gain;\nfloat4 main(float2 uv : TEXCOORD0) : COLOR {{ float4 sum = 0;\n{body}return sum; }}"
-        );
-        let (kilobytes, mut options) = (text.len() as f64 / 1000.0, LoadOptions::default());
-        options.files = Files::in_memory([("long.fx", text)]);
-        let time = median_of(3, || {
-            Effect::load_with("long.fx", &options).unwrap().render(&picture((32, 32)), &Settings::default()).unwrap()
-        });
-        println!("  {kilobytes:7.0} KB  {time:8.1} ms  {:.2} ms a KB", time / kilobytes);
-    }
-}
-
 fn main() {
     let paths = match std::env::args().skip(1).find(|argument| !argument.starts_with('-')) {
         Some(folder) => Files::default().effects(folder),
@@ -125,5 +107,4 @@ fn main() {
     growth_with_pixels();
     against_a_copy();
     waiting(&paths);
-    growth_with_source();
 }
