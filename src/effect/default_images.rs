@@ -28,7 +28,8 @@ impl<'a> DefaultImages<'a> {
 
     /// A missing image is no fault here: it matters only if a shader reads its stage, and is reported then.
     pub fn find(&mut self, written: &str, span: Span) -> Option<Image> {
-        let path = self.folders.iter().find_map(|folder| self.files.find(folder, written))?;
+        let found = self.files.find_for_effect(self.folders.iter().copied(), written);
+        let path = found.map_err(|fault| self.warnings.push(fault.or_at(span))).ok()??;
         let identity = self.files.identity(&path);
         if !self.known.contains_key(&identity) {
             let outcome = self.read(&path).map_err(|error| {

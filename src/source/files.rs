@@ -93,6 +93,23 @@ impl Files {
         bytes.ok_or_else(|| Fault::past_limit(None, &format!("`{}`", path.display()), limit))
     }
 
+    /// The file that an effect means by `written`, from the first of `folders` that has it.
+    ///
+    /// # Errors
+    /// If the path leads to another computer or a device. Windows would log in there as the user just to look.
+    pub(crate) fn find_for_effect<'a>(
+        &self,
+        folders: impl IntoIterator<Item = &'a Path>,
+        written: &str,
+    ) -> Fallible<Option<PathBuf>> {
+        let forward = written.replace('\\', "/");
+        if forward.starts_with("//") || forward.starts_with("/??/") {
+            return Err(Fault::new(None, "an effect may not name a network share or a device")
+                .help("copy the file beside the effect, and give its name alone"));
+        }
+        Ok(folders.into_iter().find_map(|folder| self.find(folder, written)))
+    }
+
     /// The file that Windows would open for the path `written`, starting from `folder`.
     pub(crate) fn find(&self, folder: &Path, written: &str) -> Option<PathBuf> {
         let written = written.replace('\\', "/");

@@ -49,6 +49,21 @@ fn a_path_to_and_fro_among_folders_that_differ_in_case() {
 }
 
 #[test]
+fn an_effect_cannot_name_a_network_share_or_a_device() {
+    for path in [r"\\host\share\a", "//host/share/a", r"/\host\a", r"\\.\pipe\a", r"\\?\UNC\host\a", r"\??\UNC\host\a"]
+    {
+        let source = format!("#include \"{path}\"\n{}", shader("", ""));
+        let error =
+            load([("test.fx".into(), source), (path.replace('\\', "/"), String::new())]).unwrap_err().to_string();
+        assert!(error.contains("a network share or a device") && error.contains("test.fx:1:10"), "{error}");
+
+        let effect = with_images(path, 1, &[]);
+        assert!(matches!(effect.parameters()[0].default, Value::Image(None)));
+        assert!(effect.warnings().iter().any(|warning| warning.message().contains("a network share")), "{path}");
+    }
+}
+
+#[test]
 fn too_many_parameters() {
     let with = |count| load([("test.fx", shader("", "")), ("test.xml", manifest("<code>p@N</code>", count))]);
     assert_eq!(with(2_000).unwrap().parameters().len(), 2_000);

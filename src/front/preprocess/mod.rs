@@ -186,8 +186,8 @@ impl Preprocessor<'_> {
         }
         let Environment { files, include_folders, .. } = self.environment;
         let including = self.open_files.iter().rev().filter_map(|file| self.sources.path(file.id).parent());
-        let mut folders = including.chain(include_folders.iter().map(PathBuf::as_path));
-        let path = folders.find_map(|folder| files.find(folder, &written)).ok_or_else(|| {
+        let folders = including.chain(include_folders.iter().map(PathBuf::as_path));
+        let path = files.find_for_effect(folders, &written).map_err(|fault| fault.or_at(span))?.ok_or_else(|| {
             Fault::new(span, format!("cannot find `{written}`"))
                 .help("put it beside the effect, or name its folder with -I")
         })?;
