@@ -25,26 +25,21 @@
 //!
 //! To draw many images of one size, make a [`Plan`] once.
 
-mod animation;
 mod effect;
 mod exec;
 mod front;
-mod image;
 mod ir;
-mod limits;
 mod manifest;
 mod opt;
+mod picture;
 mod render;
 mod source;
-mod webp;
 
-pub use animation::{Animation, Frame};
 pub use effect::{
     Api, Effect, LoadOptions, Outline, Parameter, PassShaders, StageContent, TextureStage, Value, Widget,
 };
 pub use exec::Executor;
 pub use manifest::About;
+pub use picture::{Animation, Frame, Image};
 pub use render::{Inspection, Plan, Reading, Settings, View, Watch};
 pub use source::{Diagnostic, Files, Place, Severity};
-
-pub use crate::image::Image;

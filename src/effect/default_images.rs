@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use crate::image::{Image, check_size};
-use crate::limits;
+use crate::picture::{Image, check_size};
+use crate::source::limits;
 use crate::source::{Diagnostic, Fault, Files, Span};
 
 pub(super) struct DefaultImages<'a> {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::built_in;
 use super::locate::{Family, folder_of, has_suffix, is_premultiplied, is_xml_folder, stem_of};
-use crate::limits;
+use crate::source::limits;
 use crate::source::{Files, decode};
 
 /// What a file is to its effect. The first that an effect has stands for it.

@@ -13,8 +13,8 @@ use crate::front::lexer::Syntax;
 use crate::front::preprocess::{Environment, preprocess};
 use crate::front::sm4;
 use crate::ir::Arithmetic;
-use crate::limits;
 use crate::manifest::{self, Manifest};
+use crate::source::limits;
 use crate::source::{Diagnostic, Fallible, Fault, FileId, Sources, Span, decode};
 
 /// Parsers recurse as deep as [`limits::NESTING`] allows, which is more than a caller's stack may hold.

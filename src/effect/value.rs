@@ -4,9 +4,9 @@ use std::fmt;
 
 use super::{Api, Effect, Loaded};
 use crate::front::hlsl::{Object, Scalar, Shape, Type};
-use crate::image::Image;
 use crate::ir::{Bank, Input, Op};
 use crate::manifest::{Kind, parse_number};
+use crate::picture::Image;
 use crate::source::{Diagnostic, Fallible, Fault};
 
 /// A value for a parameter or global variable. It is converted to that one's type.

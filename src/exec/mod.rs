@@ -16,8 +16,8 @@ pub use kernel::Executor;
 pub(crate) use kernel::{Kernel, Stop};
 
 use crate::ir::{Loop, Program, Step};
-use crate::limits;
 use crate::source::Span;
+use crate::source::limits;
 
 /// An image's pixels, row by row.
 pub(crate) type Texels<'a> = &'a [[u8; 4]];

@@ -6,7 +6,7 @@
 
 use super::{Dimension, Profile, Shader, TextureUse, Watch, WordKind};
 use crate::ir::{Arithmetic, Binary, Builder, Output, Sample, Value};
-use crate::limits;
+use crate::source::limits;
 use crate::source::{Fallible, Fault, Span};
 
 /// One word of mutable storage.

@@ -4,7 +4,7 @@
 //! listing, a semicolon starts a comment.
 
 use super::{Token, TokenKind};
-use crate::limits;
+use crate::source::limits;
 use crate::source::{Fallible, Fault, FileId, Span};
 
 const LONG_SYMBOLS: [&str; 23] = [

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::document::{self, Role, Schema};
 use super::scan::{self, Form, Tag, Token, TokenKind};
 use super::warnings::Warnings;
-use crate::limits;
+use crate::source::limits;
 use crate::source::{Fallible, Fault, FileId, Span};
 
 pub(super) fn repair(text: &str, file: FileId, warnings: &mut Warnings) -> Fallible<String> {

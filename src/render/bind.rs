@@ -11,8 +11,8 @@ use crate::effect::Register;
 use crate::front::effect::{Pass, State, States};
 use crate::front::{Shader, Stage};
 use crate::ir::{Builder, Input, Op, Output, Sample, Value};
-use crate::limits;
 use crate::opt::{Unrolling, prune, rewrite};
+use crate::source::limits;
 use crate::source::{Fallible, Fault};
 
 pub(super) type Outputs = FxHashMap<Output, Value>;

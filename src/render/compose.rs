@@ -16,10 +16,10 @@ use crate::exec::{Endless, Executor, Fuel, Texels};
 use crate::front::effect::words::Cull;
 use crate::front::effect::{Pass, State, States, Technique};
 use crate::front::{Shader, Stage, stages};
-use crate::image::Image;
 use crate::ir::{Arithmetic, Axis, Builder, Facts, Input, Op, Output, Program, Semantic, Usage, Value};
-use crate::limits;
 use crate::opt::{Unrolling, expand_derivatives, prune, rewrite};
+use crate::picture::Image;
+use crate::source::limits;
 use crate::source::{Fallible, Fault};
 
 /// A technique whose program still lacks its outputs.

@@ -11,8 +11,8 @@ use crate::effect::{Effect, Loaded};
 use crate::exec::Fuel;
 use crate::exec::scalar::Evaluator;
 use crate::front::{self, WordKind};
-use crate::image::Image;
 use crate::ir::{Builder, Op, Output, Unary, Value};
+use crate::picture::Image;
 use crate::source::{Diagnostic, Fallible, Fault, Place, Span};
 
 /// What a picture shows.

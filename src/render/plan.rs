@@ -6,8 +6,8 @@ use super::Settings;
 use super::compose::{Composition, texels};
 use crate::effect::Effect;
 use crate::exec::{Kernel, Stop};
-use crate::image::{Image, check_size};
 use crate::ir::Op;
+use crate::picture::{Image, check_size};
 use crate::source::{Diagnostic, Fallible};
 
 /// An effect that is ready to be drawn on any number of images of one size, from any number of threads.

@@ -4,9 +4,9 @@ use std::array::from_fn;
 
 use super::Color;
 use crate::front::effect::words::Address;
-use crate::image::Image;
 use crate::ir::Binary::*;
 use crate::ir::{Axis, Builder, Op, Sample, SampleMode, Ternary, Unary, Value};
+use crate::picture::Image;
 
 /// Cards place a linear filter to this fraction of a texel.
 const SUBTEXELS: f32 = 256.0;

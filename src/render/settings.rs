@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::View;
 use crate::effect::Value;
 use crate::exec::Executor;
-use crate::image::Image;
+use crate::picture::Image;
 
 /// How to draw an effect. Start from `default()` and set the fields that matter.
 #[derive(Clone, Debug, PartialEq)]

@@ -6,9 +6,9 @@ use crate::effect::{Api, Filler, Loaded, Value};
 use crate::front::effect::words::{Address, Filter};
 use crate::front::effect::{Pass, State, States};
 use crate::front::{Dimension, TextureUse};
-use crate::image::Image;
 use crate::ir::pack;
 use crate::manifest::{self, Literal};
+use crate::picture::Image;
 use crate::source::{Fallible, Fault};
 
 /// The source's place among a program's images.

@@ -1,7 +1,7 @@
 //! Errors and warnings as the compiler stages raise them.
 
 use super::Span;
-use crate::limits::Limit;
+use crate::source::limits::Limit;
 
 pub(crate) type Fallible<T> = Result<T, Fault>;
 

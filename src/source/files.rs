@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::{Diagnostic, Fallible, Fault, zip};
-use crate::limits::{self, Limit};
+use crate::source::limits::{self, Limit};
 
 /// The files that an effect, its manifest, its includes and its textures are read from. Cheap to clone.
 ///

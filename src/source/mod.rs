@@ -7,6 +7,7 @@ mod decode;
 mod diagnostic;
 mod fault;
 mod files;
+pub(crate) mod limits;
 mod span;
 mod zip;
 

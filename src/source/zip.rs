@@ -9,7 +9,7 @@ use zip::ZipArchive;
 use zip::result::ZipError;
 
 use super::{Fallible, Fault};
-use crate::limits;
+use crate::source::limits;
 
 /// A file in a zip.
 pub(super) struct Entry {

@@ -14,7 +14,7 @@ use super::{MAX_GROUP, WIDTH};
 use crate::exec::round_cost;
 use crate::exec::tape::{self, Entry, Slots};
 use crate::ir::{Axis, Input, Loop, Op, Program, Value};
-use crate::limits;
+use crate::source::limits;
 
 /// A mispredicted guard costs about this many operations.
 const LEAST_SAVING: usize = 16;

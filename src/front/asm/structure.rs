@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::instruction::Instruction;
 use super::opcode::{Action, Control};
 use super::register::Register;
-use crate::limits;
+use crate::source::limits;
 use crate::source::{Fallible, Fault};
 
 pub(super) type Block<'a> = Vec<Statement<'a>>;

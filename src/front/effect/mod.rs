@@ -17,7 +17,7 @@ use super::preprocess::Preprocessed;
 use super::syntax::{self, Item};
 use super::{Shader, Stage};
 use crate::ir::{Arithmetic, Program};
-use crate::limits;
+use crate::source::limits;
 use crate::source::{Fallible, Fault, Sources, Span};
 
 /// Everything in an effect's source, compiled.

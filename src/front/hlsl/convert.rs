@@ -3,7 +3,7 @@
 use super::{Lowerer, Scalar, Shape, Type, Typed, Words};
 use crate::front::syntax::{Expr, ExprKind};
 use crate::ir::{Binary, Unary, Value};
-use crate::limits;
+use crate::source::limits;
 use crate::source::{Fallible, Fault, Span};
 
 /// One word of a flattened value, with its kind; `None` for an object.

@@ -9,7 +9,7 @@ use super::{Binding, Lowerer, Object, ObjectSource, Scalar, Shape, Type, Typed, 
 use crate::front::WordKind;
 use crate::front::syntax::{Declaration, Declarator, Expr, ExprKind, Name, TypeName};
 use crate::ir::Value;
-use crate::limits;
+use crate::source::limits;
 use crate::source::{Fallible, Fault, Span};
 
 fn within_limits(ty: Type, span: Span) -> Fallible<Type> {

@@ -35,7 +35,7 @@ pub(crate) use types::{Object, Scalar, Shape, Type};
 use super::flow::{Flow, Target, Variable};
 use super::syntax::{Declarator, Expr, Item};
 use crate::ir::{Arithmetic, Value};
-use crate::limits;
+use crate::source::limits;
 use crate::source::{Fallible, Fault, Sources, Span};
 
 type Words = SmallVec<[Value; 4]>;

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::front::lexer::{Syntax, tokenize};
 use crate::front::{Token, TokenKind};
-use crate::limits;
+use crate::source::limits;
 use crate::source::{Fallible, Fault, Sources, Span};
 
 const VARIADIC: &str = "__VA_ARGS__";

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::lexer::{Syntax, tokenize};
 use super::{Token, TokenKind};
-use crate::limits;
+use crate::source::limits;
 use crate::source::{Fallible, Fault, FileId, Files, Sources, Span, decode};
 
 /// What a compiler's `-D` and `-I` flags give.

@@ -17,7 +17,7 @@ pub(crate) use tree::*;
 use super::hlsl::Type;
 use super::parse::{self, Parsed, Tokens, exactly, fail};
 use super::{Token, TokenKind};
-use crate::limits;
+use crate::source::limits;
 use crate::source::{Fallible, Fault};
 
 pub(crate) fn parse_file(tokens: &[Token]) -> Fallible<Vec<Item>> {

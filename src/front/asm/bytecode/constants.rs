@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{damaged, little_endian};
 use crate::front::asm::register::{Kind, Register};
 use crate::ir::Bank;
-use crate::limits;
+use crate::source::limits;
 use crate::source::{Fallible, Fault};
 
 /// With the names of the structs around it. It also bounds how deeply they nest.

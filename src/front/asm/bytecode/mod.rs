@@ -6,7 +6,7 @@ mod decode;
 use self::constants::ConstantTable;
 pub(crate) use self::constants::NamedConstant;
 use super::version::Version;
-use crate::limits;
+use crate::source::limits;
 use crate::source::{Fallible, Fault};
 
 const END: u32 = 0xffff;

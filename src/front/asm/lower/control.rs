@@ -9,7 +9,7 @@ use crate::front::asm::opcode::{Action, Control};
 use crate::front::asm::structure::{Form, Statement};
 use crate::front::flow::Target;
 use crate::ir::Value;
-use crate::limits;
+use crate::source::limits;
 use crate::source::{Fallible, Fault};
 
 /// A `loop` is unrolled, which makes `aL` a constant, until the shader has taken this much work.

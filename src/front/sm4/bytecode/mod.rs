@@ -18,7 +18,7 @@ use super::keyword::{Keywords, LAYOUTS, SIZE_FORMATS, TEXEL_TYPES};
 use super::opcode::{self, Access, Action, Control, Form, Opcode};
 use super::register::mask_letters;
 use super::signature::Table;
-use crate::limits;
+use crate::source::limits;
 use crate::source::{Fallible, Fault};
 
 /// Whether a file claims to be a DXBC container.

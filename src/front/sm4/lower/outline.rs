@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::front::sm4::listing::{Instruction, Place};
 use crate::front::sm4::opcode::Control;
-use crate::limits;
+use crate::source::limits;
 use crate::source::{Fallible, Fault};
 
 /// Positions are indices among a listing's instructions.

@@ -1,0 +1,102 @@
+//! The gallery's HTML. Every word from an effect passes through [`Text`], so none can become markup.
+
+use std::fmt::{self, Display, Write};
+use std::path::Path;
+
+use madfx::{Diagnostic, Effect, Parameter};
+
+use crate::app::cli::report::counted;
+use crate::app::cli::summary;
+
+/// Marks a page as one that may be replaced.
+pub const SIGNATURE: &str = r#"<meta name="generator" content="madfx gallery">"#;
+
+const STYLE: &str = include_str!("page.css");
+const SCRIPT: &str = include_str!("page.js");
+
+/// Escapes text for an element's content or a quoted attribute.
+struct Text<T>(T);
+
+impl<T: Display> Display for Text<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.to_string().chars().try_for_each(|c| match c {
+            '&' | '<' | '>' | '"' | '\'' => write!(f, "&#{};", u32::from(c)),
+            _ if c.is_control() && !c.is_ascii_whitespace() => f.write_char('\u{fffd}'),
+            _ => f.write_char(c),
+        })
+    }
+}
+
+/// `original` is the address of the picture without any effect.
+pub fn whole(title: &str, original: &str, cards: &str) -> String {
+    let (title, original) = (Text(title), Text(original));
+    format!(
+        r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+{SIGNATURE}
+<title>{title}</title>
+<style>
+{STYLE}</style>
+</head>
+<body>
+<header>
+<h1>{title}</h1>
+<input type="search" id="search" placeholder="Search names, authors and parameters" aria-label="Search" autofocus>
+<output id="count" for="search"></output>
+</header>
+<main>
+<figure><img src="{original}" alt=""><h2>No effect</h2><p>The picture that every effect is drawn on.</p></figure>
+{cards}</main>
+<script>
+{SCRIPT}</script>
+</body>
+</html>
+"#
+    )
+}
+
+/// `picture` is its address.
+pub fn card(path: &Path, effect: &Effect, picture: &str, notes: &[String]) -> String {
+    let (about, picture) = (effect.about(), Text(picture));
+    let mut html =
+        format!(r#"<article><a href="{picture}"><img src="{picture}" alt="{}" loading="lazy"></a>"#, Text(&about.name));
+    html += &heading(&about.name, path);
+    let apis = summary::apis(effect).map(|api| api.to_string());
+    let background = effect.outline().reads_background.then(|| "reads the background".to_owned());
+    let author = (!about.author.is_empty()).then(|| about.author.clone());
+    html += &paragraph("facts", author.into_iter().chain(apis).chain(background).collect::<Vec<_>>().join(" · "));
+    html += &paragraph("description", &about.description);
+    html.extend(notes.iter().map(|note| paragraph("note", note)));
+    let rows: Vec<_> = summary::parameters(effect).map(parameter_row).collect();
+    if !rows.is_empty() {
+        let count = counted(rows.len(), "parameter");
+        html += &format!("<details><summary>{count}</summary><table>");
+        html += &format!("<tr><th>Name<th>Shown<th>Default<th>Range</tr>{}</table></details>", rows.concat());
+    }
+    html + "</article>\n"
+}
+
+pub fn broken_card(path: &Path, error: &Diagnostic) -> String {
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    format!("<article><pre>{}</pre>{}</article>\n", Text(error), heading(&name, path))
+}
+
+fn heading(name: &str, path: &Path) -> String {
+    format!("<h2>{}</h2>{}", Text(name), paragraph("path", path.display()))
+}
+
+fn paragraph(class: &'static str, text: impl Display) -> String {
+    format!(r#"<p class="{class}">{}</p> "#, Text(text))
+}
+
+fn parameter_row(parameter: &Parameter) -> String {
+    let Parameter { name, label, description, default, preview, .. } = parameter;
+    let label = if label == name { "" } else { label };
+    let values =
+        [summary::value(preview.as_ref().unwrap_or(default)), summary::value(default), summary::range(parameter)];
+    let cells = values.map(|value| format!("<td>{} ", Text(value))).concat();
+    format!(r#"<tr title="{}"><td><code>{}</code> {} {cells}</tr>"#, Text(description), Text(name), Text(label))
+}

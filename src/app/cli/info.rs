@@ -1,0 +1,168 @@
+//! `madfx info`.
+
+use std::path::PathBuf;
+
+use madfx::{Effect, Outline, Parameter, PassShaders, StageContent, TextureStage, Value, Widget};
+use serde_json::json;
+
+use super::effect_args::LoadArgs;
+use super::report;
+use super::table::table;
+use super::{json, summary};
+use crate::app::failure::Failure;
+use crate::app::preset::ApiName;
+use crate::app::value_text::value_text;
+
+/// Show an effect's parameters, textures and techniques
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  madfx info dissolve\n  madfx info Glow.fx --api d3d11 --json")]
+pub struct Info {
+    /// An effect's file or manifest, or a built-in effect's name
+    effect: PathBuf,
+    /// Print it as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    load: LoadArgs,
+}
+
+impl Info {
+    pub fn run(self) -> Result<(), Failure> {
+        let effect = self.load.load(&self.effect)?;
+        let outline = effect.outline();
+        if self.json {
+            report::print_json(&to_json(&effect, &outline))
+        } else {
+            report::print(to_text(&effect, &outline))
+        }
+    }
+}
+
+fn to_text(effect: &Effect, outline: &Outline) -> String {
+    let about = effect.about();
+    let heading = [&*about.name].into_iter().chain(about.description.lines());
+    let mut text: String = heading.map(|line| report::printable(line) + "\n").collect();
+
+    let others = summary::apis(effect).filter(|&api| api != effect.api()).map(|api| format!("; also has {api}"));
+    let claim = outline.claims_direct3d_8.then(|| "; claims Direct3D 8".to_owned());
+    let facts = [
+        ("Author", about.author.clone()),
+        ("Company", about.company.clone()),
+        ("Copyright", about.copyright.clone()),
+        ("Website", about.website.clone()),
+        ("Email", about.email.clone()),
+        ("Code", effect.paths()[0].display().to_string()),
+        ("Manifest", outline.manifest.as_ref().map_or("none".into(), |path| path.display().to_string())),
+        ("Version", format!("{}{}", effect.api(), others.chain(claim).collect::<String>())),
+    ];
+    let facts = facts.into_iter().filter(|(_, fact)| !fact.is_empty()).map(|(name, fact)| [name.to_owned(), fact]);
+    text += &format!("\n{}", table("", &facts.collect::<Vec<_>>()));
+
+    let passes = outline.techniques.iter().flat_map(|(name, passes)| {
+        passes
+            .iter()
+            .zip(1..)
+            .map(move |(pass, number)| [name.clone(), format!("pass {number}"), shader_versions(pass)])
+    });
+    let sections = [
+        ("Parameters", table("  ", &summary::parameters(effect).map(parameter_row).collect::<Vec<_>>())),
+        ("Textures", table("  ", &outline.textures.iter().map(texture_row).collect::<Vec<_>>())),
+        ("Techniques", table("  ", &passes.collect::<Vec<_>>())),
+    ];
+    text.extend(sections.iter().filter(|(_, rows)| !rows.is_empty()).map(|(title, rows)| format!("\n{title}\n{rows}")));
+    text
+}
+
+fn parameter_row(parameter: &Parameter) -> [String; 5] {
+    let Parameter { name, label, description, default, .. } = parameter;
+    let words = [label, description].into_iter().filter(|words| !words.is_empty() && *words != name);
+    let words = words.map(String::as_str).collect::<Vec<_>>().join(": ");
+    [name.clone(), summary::type_name(default).into(), summary::value(default), summary::range(parameter), words]
+}
+
+fn texture_row(stage: &TextureStage) -> [String; 3] {
+    let (content, parameter) = content(stage);
+    [
+        stage.number.to_string(),
+        parameter.map_or(content.into(), |name| format!("{content} {name}")),
+        if stage.is_read { "" } else { "not read" }.into(),
+    ]
+}
+
+/// The kind of content, and the parameter's name if it is one.
+fn content(stage: &TextureStage) -> (&'static str, Option<&str>) {
+    match &stage.content {
+        StageContent::Source => ("source", None),
+        StageContent::Background => ("background", None),
+        StageContent::Parameter(name) => ("parameter", Some(name)),
+        _ => ("empty", None),
+    }
+}
+
+fn shader_versions(pass: &PassShaders) -> String {
+    let pixel = pass.pixel.as_deref().unwrap_or("texture stages");
+    pass.vertex.as_ref().map_or(pixel.to_owned(), |vertex| format!("{vertex}, {pixel}"))
+}
+
+fn to_json(effect: &Effect, outline: &Outline) -> serde_json::Value {
+    let about = effect.about();
+    let textures = outline.textures.iter().map(|stage| {
+        let (content, parameter) = content(stage);
+        json!({ "stage": stage.number, "content": content, "parameter": parameter, "read": stage.is_read })
+    });
+    let techniques = outline.techniques.iter().map(|(name, passes)| {
+        let passes = passes.iter().map(|pass| json!({ "vertex_shader": pass.vertex, "pixel_shader": pass.pixel }));
+        json!({ "name": name, "passes": passes.collect::<Vec<_>>() })
+    });
+    json!({
+        "name": about.name,
+        "description": about.description,
+        "author": about.author,
+        "company": about.company,
+        "copyright": about.copyright,
+        "website": about.website,
+        "email": about.email,
+        "code": json::path(&effect.paths()[0]),
+        "manifest": outline.manifest.as_deref().map(json::path),
+        "api": ApiName::from(effect.api()),
+        "apis": summary::apis(effect).map(ApiName::from).collect::<Vec<_>>(),
+        "dx8": outline.claims_direct3d_8,
+        "parameters": effect.parameters().iter().map(parameter_json).collect::<Vec<_>>(),
+        "textures": textures.collect::<Vec<_>>(),
+        "techniques": techniques.collect::<Vec<_>>(),
+    })
+}
+
+fn parameter_json(parameter: &Parameter) -> serde_json::Value {
+    let widget = match parameter.widget {
+        Widget::Slider => "slider",
+        Widget::Checkbox => "checkbox",
+        Widget::Color => "color",
+        Widget::Image => "image",
+        Widget::Spacer => "spacer",
+        _ => "number",
+    };
+    json!({
+        "name": parameter.name,
+        "label": parameter.label,
+        "description": parameter.description,
+        "type": summary::type_name(&parameter.default),
+        "widget": widget,
+        "default": value_json(&parameter.default),
+        "preview": parameter.preview.as_ref().map(value_json),
+        "min": parameter.min.map(json::float),
+        "max": parameter.max.map(json::float),
+        "step": parameter.step.map(json::float),
+    })
+}
+
+fn value_json(value: &Value) -> serde_json::Value {
+    match value {
+        Value::Bool(truth) => json!(truth),
+        Value::Int(whole) => json!(whole),
+        Value::Float(number) => json::float(*number),
+        Value::Numbers(numbers) => numbers.iter().copied().map(json::float).collect(),
+        Value::Image(Some(image)) => json!({ "width": image.width(), "height": image.height() }),
+        other => value_text(other).into(),
+    }
+}

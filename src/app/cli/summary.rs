@@ -1,0 +1,43 @@
+//! Puts an effect's facts into words, for `info`, `list` and `gallery`.
+
+use madfx::{Api, Effect, Parameter, Value, Widget};
+
+use crate::app::value_text::value_text;
+
+/// The versions that the effect has files for.
+pub fn apis(effect: &Effect) -> impl Iterator<Item = Api> {
+    [Api::Direct3d9, Api::Direct3d11].into_iter().filter(|&api| effect.has_api(api))
+}
+
+/// The parameters that do something.
+pub fn parameters(effect: &Effect) -> impl Iterator<Item = &Parameter> {
+    effect.parameters().iter().filter(|parameter| parameter.widget != Widget::Spacer)
+}
+
+pub fn type_name(value: &Value) -> &'static str {
+    match value {
+        Value::Bool(_) => "bool",
+        Value::Int(_) => "int",
+        Value::Float(_) => "float",
+        Value::Color(_) => "color",
+        Value::Image(_) => "image",
+        _ => "numbers",
+    }
+}
+
+pub fn value(value: &Value) -> String {
+    match value {
+        Value::Image(Some(image)) => format!("{}×{}", image.width(), image.height()),
+        other => value_text(other).unwrap_or_else(|| "none".into()),
+    }
+}
+
+/// Empty if it has no bounds.
+pub fn range(parameter: &Parameter) -> String {
+    match (parameter.min, parameter.max) {
+        (Some(min), Some(max)) => format!("{min} to {max}"),
+        (Some(min), None) => format!("from {min}"),
+        (None, Some(max)) => format!("up to {max}"),
+        (None, None) => String::new(),
+    }
+}

@@ -1,0 +1,34 @@
+//! The pictures that `compare` and `gallery` draw on when they are given none.
+
+use madfx::Image;
+
+use crate::app::picture::composite;
+use crate::app::samples::{SCENE, SPRITE};
+
+const SIZE: (u32, u32) = (320, 180);
+
+/// A sprite with transparency beside an opaque piece of scenery, so that every kind of effect has something to show.
+pub fn object() -> Image {
+    let scenery = composite(&sample(SCENE), &blank(SIZE.0 / 2, SIZE.1), (-410, -80));
+    let with_scenery = composite(&scenery, &blank(SIZE.0, SIZE.1), (SIZE.0 as i32 / 2, 0));
+    composite(&doubled(&sample(SPRITE)), &with_scenery, (8, 18))
+}
+
+/// What lies behind [`object`].
+pub fn background() -> Image {
+    composite(&sample(SCENE), &blank(SIZE.0, SIZE.1), (-90, -40))
+}
+
+fn sample(png: &[u8]) -> Image {
+    Image::decode(png).expect("the samples are whole")
+}
+
+fn blank(width: u32, height: u32) -> Image {
+    Image::new(width, height, vec![0; (width * height * 4) as usize]).expect("the size is small")
+}
+
+fn doubled(image: &Image) -> Image {
+    let widened = |row: &[[u8; 4]]| row.iter().flat_map(|pixel| pixel.repeat(2)).collect::<Vec<_>>();
+    let bytes = image.pixels().chunks(image.width() as usize).flat_map(|row| widened(row).repeat(2)).collect();
+    Image::new(image.width() * 2, image.height() * 2, bytes).expect("the size is small")
+}

@@ -1,0 +1,15 @@
+//! The program: the command line, the window, and what both use.
+
+mod cli;
+mod failure;
+mod paths;
+mod picture;
+mod preset;
+mod samples;
+mod sweep;
+mod value_text;
+#[cfg(feature = "window")]
+mod window;
+mod write;
+
+pub use cli::run;

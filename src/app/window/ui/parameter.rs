@@ -1,0 +1,191 @@
+//! The controls for one parameter. They write its value as the text that `--set` takes.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use egui::{Button, Checkbox, CollapsingHeader, Slider, Ui};
+use madfx::{Effect, Parameter, Value, Widget};
+
+use super::{Action, controls, theme};
+use crate::app::value_text::Color;
+use crate::app::window::animation::{Animation, Playback};
+use crate::app::window::dialog::Purpose;
+use crate::app::window::document::Document;
+use crate::app::window::text;
+
+/// An array with more numbers than a matrix starts folded, and shows only this many.
+const MOST_COMPONENTS: usize = 256;
+
+pub fn show(ui: &mut Ui, effect: &Effect, parameter: &Parameter, document: &mut Document, actions: &mut Vec<Action>) {
+    let Parameter { name, default, .. } = parameter;
+    let tuning = &document.recipe.tuning;
+    let animation = tuning.animation.as_ref().filter(|animation| animation.name == *name);
+    let is_animated = animation.is_some();
+    let written = animation
+        .and_then(|animation| animation.text_at(effect, document.playback.frame()))
+        .or(tuning.values.get(name).cloned());
+    // Parsing an image's path would read the file.
+    let parsed =
+        written.as_ref().filter(|_| parameter.widget != Widget::Image).map(|text| effect.parse_value(name, text));
+    let value = parsed.and_then(Result::ok).unwrap_or(default.clone());
+
+    let mut numbers = numbers(&value);
+    if let Value::Numbers(defaults) = default {
+        numbers.resize(defaults.len(), numbers.last().copied().unwrap_or_default());
+    }
+    if is_animated {
+        // Every digit of a moving number would shake the row.
+        numbers.iter_mut().for_each(|number| *number = (*number * 100.0).round() / 100.0);
+    }
+    let is_number = matches!(parameter.widget, Widget::Number | Widget::Slider);
+    let is_scalar = is_number && numbers.len() == 1;
+    let (before, is_whole) = (numbers.clone(), matches!(default, Value::Int(_)));
+    let (mut edit, mut resets, mut plays) = (None, false, false);
+
+    controls::labelled(ui, &text::line(&parameter.label), |ui| {
+        match parameter.widget {
+            Widget::Checkbox => edit = checkbox(ui, &numbers),
+            Widget::Color => edit = color(ui, default, &value, &numbers),
+            Widget::Image => actions.extend(image(ui, parameter, written.as_deref(), &mut edit)),
+            _ if is_scalar => {
+                field(ui, parameter, &mut numbers[0], is_whole);
+                ui.spacing_mut().item_spacing.x = 2.0;
+                let hint = if is_animated { "Stop animating" } else { "Animate this number" };
+                plays = controls::icon_button(ui, "▶", is_animated, hint).clicked();
+            }
+            _ => {}
+        }
+        resets = written.is_some() && controls::icon_button(ui, "⟲", false, "Reset").clicked();
+    });
+    match range(parameter) {
+        Some(range) if is_scalar && parameter.widget == Widget::Slider => {
+            let slider = Slider::new(&mut numbers[0], range);
+            controls::wide_slider(ui, if is_whole { slider.integer() } else { slider });
+        }
+        _ if is_number && !is_scalar => components(ui, &mut numbers),
+        _ => {}
+    }
+    let description = text::paragraph(&parameter.description);
+    if description != text::line(&parameter.label) {
+        controls::note(ui, &description);
+    }
+
+    let has_moved = numbers.iter().zip(&before).any(|(new, old)| new.to_bits() != old.to_bits());
+    let edit = edit.or_else(|| has_moved.then(|| numbers_text(&numbers, is_whole)));
+    let tuning = &mut document.recipe.tuning;
+    if is_animated && (edit.is_some() || resets || plays) {
+        tuning.animation = None;
+    } else if plays {
+        tuning.animation = Some(first_animation(parameter, numbers[0], is_whole));
+        document.playback = Playback::started();
+    }
+    if resets {
+        tuning.values.remove(name);
+    } else if let Some(text) = edit {
+        tuning.values.insert(name.clone(), text);
+    }
+}
+
+/// A float as it is written, and not as it is stored: 0.1, not 0.10000000149.
+fn widen(number: f32) -> f64 {
+    number.to_string().parse().unwrap_or(number.into())
+}
+
+fn numbers(value: &Value) -> Vec<f64> {
+    match value {
+        Value::Bool(truth) => vec![f64::from(*truth)],
+        Value::Int(whole) => vec![f64::from(*whole)],
+        Value::Float(number) => vec![widen(*number)],
+        Value::Color(channels) => channels.iter().map(|&channel| f64::from(channel) / 255.0).collect(),
+        Value::Numbers(numbers) => numbers.iter().copied().map(widen).collect(),
+        _ => Vec::new(),
+    }
+}
+
+fn numbers_text(numbers: &[f64], is_whole: bool) -> String {
+    let text = |&number: &f64| if is_whole { (number.round() as i32).to_string() } else { (number as f32).to_string() };
+    numbers.iter().map(text).collect::<Vec<_>>().join(",")
+}
+
+fn range(parameter: &Parameter) -> Option<RangeInclusive<f64>> {
+    let (min, max) = (widen(parameter.min.unwrap_or(0.0)), widen(parameter.max?));
+    (min < max && (max - min).is_finite()).then_some(min..=max)
+}
+
+fn first_animation(parameter: &Parameter, value: f64, is_whole: bool) -> Animation {
+    let nearby = value..=value + if is_whole { 10.0 } else { 1.0 };
+    // The range of a plain field often says only "any number".
+    let range =
+        range(parameter).filter(|range| parameter.widget == Widget::Slider || range.end() - range.start() <= 1e3);
+    let range = range.unwrap_or(nearby);
+    let [from, to] = [range.start(), range.end()].map(|&end| numbers_text(&[end], is_whole));
+    Animation::new(parameter.name.clone(), from, to)
+}
+
+fn field(ui: &mut Ui, parameter: &Parameter, number: &mut f64, is_whole: bool) {
+    let mut field = controls::number(number, is_whole);
+    if let Some(step) = parameter.step.filter(|step| *step > 0.0 && step.is_finite()) {
+        field = field.speed(step / 4.0);
+    }
+    if let Some(range) = range(parameter).filter(|_| parameter.min.is_some()) {
+        field = field.range(range);
+    }
+    ui.add_sized([controls::NUMBER_WIDTH, theme::ROW], field)
+        .on_hover_text(format!("{}: drag, or click to type", text::line(&parameter.name)));
+}
+
+fn components(ui: &mut Ui, numbers: &mut [f64]) {
+    let length = numbers.len();
+    let columns = if length.is_multiple_of(3) && !length.is_multiple_of(4) { 3 } else { length.clamp(1, 4) };
+    let mut rows = |ui: &mut Ui| {
+        let width = (ui.available_width() - ui.spacing().item_spacing.x * (columns - 1) as f32) / columns as f32;
+        ui.spacing_mut().button_padding.x = 2.0;
+        for row in numbers[..length.min(MOST_COMPONENTS)].chunks_mut(columns) {
+            ui.horizontal_wrapped(|ui| {
+                for number in row {
+                    ui.add_sized([width.floor(), theme::ROW], controls::number(number, false));
+                }
+            });
+        }
+    };
+    if length > 16 {
+        CollapsingHeader::new(controls::count(length, "number")).show_unindented(ui, rows);
+    } else {
+        rows(ui);
+    }
+}
+
+fn checkbox(ui: &mut Ui, numbers: &[f64]) -> Option<String> {
+    let mut is_on = numbers.iter().any(|&number| number != 0.0);
+    ui.add(Checkbox::without_text(&mut is_on)).changed().then(|| u8::from(is_on).to_string())
+}
+
+/// The default tells how the effect stores the colour: as one, as an integer, or as three or four floats.
+fn color(ui: &mut Ui, default: &Value, value: &Value, numbers: &[f64]) -> Option<String> {
+    let channels = match value {
+        Value::Int(packed) => packed.to_le_bytes(),
+        _ => std::array::from_fn(|index| numbers.get(index).map_or(255, |number| (number * 255.0).round() as u8)),
+    };
+    let picked = controls::color(ui, channels, numbers.len() != 3)?;
+    Some(match default {
+        Value::Int(_) => i32::from_le_bytes(picked).to_string(),
+        Value::Numbers(defaults) => {
+            numbers_text(&picked.map(|channel| f64::from(channel) / 255.0)[..defaults.len().min(4)], false)
+        }
+        _ => Color(picked).into(),
+    })
+}
+
+fn image(ui: &mut Ui, parameter: &Parameter, written: Option<&str>, edit: &mut Option<String>) -> Option<Action> {
+    let name = match (written, &parameter.default) {
+        (None, Value::Image(Some(image))) => Some(format!("Its own, {}×{}", image.width(), image.height())),
+        (None | Some(""), _) => None,
+        (Some(path), _) => Some(text::file_name(Path::new(path))),
+    };
+    if name.is_some() && controls::icon_button(ui, "🗙", false, "Use no image").clicked() {
+        *edit = Some(String::new());
+    }
+    let button = Button::new(name.unwrap_or("Choose…".into())).truncate();
+    let is_clicked = ui.add_sized([118.0, theme::ROW], button).on_hover_text("Choose an image").clicked();
+    is_clicked.then(|| Action::Ask(Purpose::Texture(parameter.name.clone())))
+}

@@ -1,0 +1,160 @@
+//! The keys. One table drives their handling, the menus' hints and the help.
+
+use egui::{Event, Grid, Id, Key, KeyboardShortcut, Modal, Modifiers, RichText, Ui};
+use madfx::View;
+
+use super::{Action, Interface, controls, theme};
+use crate::app::window::dialog::Purpose;
+use crate::app::window::document::Document;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Command {
+    Open,
+    OpenFolder,
+    Search,
+    Reload,
+    ExportPicture,
+    ExportAnimation,
+    SavePreset,
+    Copy,
+    Quit,
+    Scene,
+    Compare,
+    Faults,
+    Inspect,
+    Play,
+    ZoomIn,
+    ZoomOut,
+    Fit,
+    ActualSize,
+    Back,
+    Help,
+}
+
+const CONTROL: Modifiers = Modifiers::COMMAND;
+const CONTROL_SHIFT: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
+const PLAIN: Modifiers = Modifiers::NONE;
+
+/// A key with Shift comes before the same key without, which would match it too.
+const KEYS: &[(Modifiers, Key, Command, &str)] = &[
+    (CONTROL_SHIFT, Key::O, Command::OpenFolder, "Open a folder"),
+    (CONTROL, Key::O, Command::Open, "Open a file"),
+    (CONTROL, Key::F, Command::Search, "Search the effects"),
+    (PLAIN, Key::F5, Command::Reload, "Reload"),
+    (CONTROL_SHIFT, Key::E, Command::ExportAnimation, "Export the animation"),
+    (CONTROL, Key::E, Command::ExportPicture, "Export the picture"),
+    (CONTROL, Key::S, Command::SavePreset, "Save a preset"),
+    (CONTROL, Key::C, Command::Copy, "Copy the command"),
+    (CONTROL, Key::Q, Command::Quit, "Quit"),
+    (PLAIN, Key::F1, Command::Help, "Show this help"),
+    (PLAIN, Key::S, Command::Scene, "Picture or scene"),
+    (PLAIN, Key::C, Command::Compare, "Compare with before"),
+    (PLAIN, Key::F, Command::Faults, "Mark faults"),
+    (PLAIN, Key::I, Command::Inspect, "Inspect a pixel"),
+    (PLAIN, Key::Space, Command::Play, "Play or pause"),
+    (PLAIN, Key::Plus, Command::ZoomIn, "Zoom in"),
+    (PLAIN, Key::Minus, Command::ZoomOut, "Zoom out"),
+    (PLAIN, Key::Num0, Command::Fit, "Fit the window"),
+    (PLAIN, Key::Num1, Command::ActualSize, "Actual size"),
+    (PLAIN, Key::Escape, Command::Back, "Back to the result"),
+];
+
+const GESTURES: &[(&str, &str)] = &[
+    ("Up, Down", "Previous or next effect"),
+    ("Drop", "Open any file or folder"),
+    ("Click", "Inspect that pixel"),
+    ("Wheel", "Zoom at the pointer"),
+    ("Drag", "Pan, or move the object"),
+    ("Right drag", "Always pan"),
+];
+
+/// How `command`'s key is written on this system.
+pub fn keys(ui: &Ui, command: Command) -> String {
+    let Some(&(modifiers, key, ..)) = KEYS.iter().find(|entry| entry.2 == command) else { return String::new() };
+    ui.ctx().format_shortcut(&KeyboardShortcut::new(modifiers, key))
+}
+
+pub fn handle(ui: &Ui, interface: &mut Interface, document: &mut Document) {
+    // Escape has already taken the focus from a field when it arrives here.
+    let is_typing = ui.ctx().egui_wants_keyboard_input();
+    let was_typing = ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(Id::new("typing"), false), is_typing));
+    for &(modifiers, key, command, _) in KEYS {
+        // Asked each time, since the letters after Ctrl+F may arrive with it.
+        let is_busy = ui.ctx().egui_wants_keyboard_input() || ui.ctx().any_popup_open();
+        let is_pressed = match command {
+            // The system's keys for copying arrive as an event of their own.
+            Command::Copy => !is_typing && ui.input(|input| input.events.contains(&Event::Copy)),
+            Command::Back if was_typing => false,
+            _ if is_busy && modifiers == PLAIN && !matches!(key, Key::F1 | Key::F5) => false,
+            // On many keyboards, plus is the shifted equals sign.
+            Command::ZoomIn => {
+                ui.input_mut(|input| input.consume_key(PLAIN, key) || input.consume_key(PLAIN, Key::Equals))
+            }
+            _ => ui.input_mut(|input| input.consume_key(modifiers, key)),
+        };
+        if is_pressed {
+            command.run(ui, interface, document);
+        }
+    }
+}
+
+impl Command {
+    pub fn run(self, ui: &Ui, interface: &mut Interface, document: &mut Document) {
+        let Interface { actions, browser, canvas, shows_help, .. } = interface;
+        match self {
+            Self::Open => actions.push(Action::Ask(Purpose::Open)),
+            Self::OpenFolder => actions.push(Action::Ask(Purpose::Folder)),
+            Self::ExportPicture => actions.push(Action::Ask(Purpose::ExportPicture)),
+            Self::ExportAnimation => actions.push(Action::Ask(Purpose::ExportAnimation)),
+            Self::SavePreset => actions.push(Action::Ask(Purpose::SavePreset)),
+            Self::Copy => actions.push(Action::CopyCommand),
+            Self::Quit => actions.push(Action::Quit),
+            Self::Search => browser.focus_search(ui),
+            Self::Reload => document.reload(),
+            Self::Scene => document.recipe.is_scene ^= true,
+            Self::Compare => document.look.compares ^= true,
+            Self::Faults => document.look.marks_faults ^= true,
+            Self::Play => document.playback.toggle(),
+            Self::ZoomIn => canvas.viewport.step(1, None),
+            Self::ZoomOut => canvas.viewport.step(-1, None),
+            Self::Fit => canvas.viewport.fit(),
+            Self::ActualSize => canvas.viewport.zoom_to(1.0, None),
+            Self::Help => *shows_help = true,
+            Self::Inspect if document.pixel.is_none() => {
+                let centre = document.frame().map(|frame| frame.object.size() / 2.0);
+                document.pixel = centre.map(|centre| [centre.x as u32, centre.y as u32]);
+            }
+            Self::Back if document.look.view != View::Result => document.look.view = View::Result,
+            Self::Inspect | Self::Back => (document.pixel, document.look.view) = (None, View::Result),
+        }
+        ui.ctx().request_repaint();
+    }
+}
+
+/// Returns whether the help stays open.
+pub fn show_help(ui: &Ui) -> bool {
+    let keys: Vec<_> = KEYS.iter().map(|&(.., command, meaning)| (keys(ui, command), meaning)).collect();
+    let (left, right) = keys.split_at(keys.len() / 2);
+    let gestures = GESTURES.chunks(2).map(|pair| [0, 1].map(|side| (pair[side].0, pair[side].1)));
+    let rows =
+        left.iter().zip(right).map(|(left, right)| [left, right].map(|(keys, meaning)| (keys.as_str(), *meaning)));
+    let modal =
+        Modal::new(Id::new("help")).frame(egui::Frame::popup(ui.style()).inner_margin(18)).show(ui.ctx(), |ui| {
+            ui.set_width(560.0);
+            let mut is_closed = false;
+            let close = |ui: &mut Ui| is_closed = controls::icon_button(ui, "🗙", false, "Close").clicked();
+            controls::row(ui, close, |ui| ui.heading("Keys and gestures"));
+            ui.add_space(8.0);
+            Grid::new("keys").spacing([22.0, 2.0]).show(ui, |ui| {
+                for row in rows.chain(gestures) {
+                    for (keys, meaning) in row {
+                        ui.label(RichText::new(keys).monospace().color(theme::VALUE));
+                        ui.label(meaning);
+                    }
+                    ui.end_row();
+                }
+            });
+            is_closed
+        });
+    !(modal.inner || modal.should_close())
+}
