@@ -8,10 +8,12 @@ use super::value::is_pixel_size;
 use super::{Api, Effect, Loaded, Value, Widget};
 use crate::front::effect::Pass;
 use crate::front::hlsl::{BufferMember, Scalar, Type};
-use crate::front::{Dimension, FUSION_NAMES, FUSION_ORDER, Language, Shader, Stage};
+use crate::front::{Dimension, Language, Shader, Stage};
 use crate::ir::{Input, Op};
 use crate::manifest::{Kind, Literal, Manifest, Parameter};
 use crate::source::{Diagnostic, Fault};
+
+const ORDER: crate::front::InputOrder = crate::front::InputOrder(&["COLOR0", "TEXCOORD0", "SV_POSITION"]);
 
 impl Effect {
     /// Warnings of what would go wrong in the game, beyond [`Self::warnings`].
@@ -33,7 +35,7 @@ impl Effect {
 }
 
 fn false_direct3d_8_claim(effect: &Loaded, manifest: &Manifest) -> Option<Fault> {
-    let mut profiles = effect.file.main_technique().passes.iter().flat_map(Pass::shaders).map(|shader| &shader.profile);
+    let mut profiles = effect.technique(None).ok()?.passes.iter().flat_map(Pass::shaders).map(|shader| &shader.profile);
     let profile = profiles.find(|profile| profile.language == Language::Hlsl || profile.model > 1)?;
     let kind = if profile.language == Language::Hlsl { "HLSL".to_owned() } else { format!("{profile} assembly") };
     let fault = Fault::new(manifest.dx8?, format!("the manifest promises Direct3D 8, which cannot run {kind}"));
@@ -165,8 +167,7 @@ fn misordered_inputs(shader: &Shader) -> Option<Fault> {
     let distinct = shader.signature.iter().filter(|(semantic, _)| seen.insert(*semantic));
     let is_read =
         |semantic| shader.live_ops().any(|op| matches!(op, Op::Input(Input::Varying(own, _)) if own == semantic));
-    let mut inputs =
-        distinct.zip(FUSION_ORDER.into_iter().zip(FUSION_NAMES)).filter(|_| shader.profile.stage == Stage::Pixel);
+    let mut inputs = distinct.zip(ORDER.semantics().zip(ORDER.0)).filter(|_| shader.profile.stage == Stage::Pixel);
     let (&(_, span), (_, expected)) =
         inputs.find(|&(&(declared, _), (expected, _))| declared != expected && is_read(declared))?;
     let fault = Fault::new(span, format!("the game passes `{expected}` where this shader expects another input"));

@@ -8,7 +8,7 @@ use super::default_images::DefaultImages;
 use super::locate::{Family, folder_of, has_suffix, is_premultiplied};
 use super::stages::Stages;
 use super::{Api, Effect, LoadOptions, Loaded, bytecode, parameter};
-use crate::front::effect::{self, EffectFile};
+use crate::front::effect::{self, Module};
 use crate::front::lexer::Syntax;
 use crate::front::preprocess::{Environment, preprocess};
 use crate::front::sm4;
@@ -166,7 +166,7 @@ impl Loader<'_> {
         Ok((path.to_owned(), self.sources.add(path, text), false))
     }
 
-    fn compile(&mut self, code: FileId, path: &Path, has_manifest: bool) -> Fallible<EffectFile> {
+    fn compile(&mut self, code: FileId, path: &Path, has_manifest: bool) -> Fallible<Module> {
         let text = self.sources.text(code).clone();
         let syntax = if effect::starts_as_listing(&text, code) { Syntax::Assembly } else { Syntax::Hlsl };
         let LoadOptions { defines, include_folders, entry, premultiplied, api, .. } = self.options;
@@ -178,6 +178,9 @@ impl Loader<'_> {
         let options = effect::Options {
             arithmetic: if is_modern { Arithmetic::Ieee } else { Arithmetic::Legacy },
             entry: entry.as_deref().or(premultiplied.then_some("ps_main_pm")),
+            usual_entries: &["ps_main", "main"],
+            input_order: crate::front::InputOrder(&["COLOR0", "TEXCOORD0", "SV_POSITION"]),
+            is_lenient: true,
             by_position: has_manifest,
         };
         effect::compile(&source, Span::new(code, 0..text.len()), self.sources, options)

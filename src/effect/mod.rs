@@ -23,7 +23,7 @@ pub(crate) use stages::Filler;
 pub use value::Value;
 pub(crate) use value::{Register, Target};
 
-use crate::front::effect::EffectFile;
+use crate::front::effect::Module;
 use crate::manifest::{About, Manifest};
 use crate::source::{Diagnostic, Sources};
 
@@ -38,7 +38,7 @@ pub(crate) struct Loaded {
     pub other_api: Option<Api>,
     pub is_premultiplied: bool,
     pub sources: Sources,
-    pub file: EffectFile,
+    pub file: Module,
     pub manifest: Option<Manifest>,
     pub manifest_path: Option<PathBuf>,
     /// With a manifest, one for each of its parameters, in order.

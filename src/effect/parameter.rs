@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::default_images::DefaultImages;
 use super::value::{Register, is_pixel_size};
 use super::{Api, Value};
-use crate::front::effect::{EffectFile, State};
-use crate::front::hlsl::{Annotation, Global, Object, Scalar, Type};
+use crate::front::effect::{Module, State};
+use crate::front::hlsl::{Global, Object, Scalar, Type};
 use crate::ir::{Bank, Input, Op};
 use crate::manifest::{self, Kind, Literal, Manifest, Property};
 
@@ -72,7 +72,7 @@ impl Parameter {
 }
 
 pub(super) fn list(
-    file: &EffectFile,
+    file: &Module,
     manifest: Option<&Manifest>,
     api: Api,
     images: &mut DefaultImages<'_>,
@@ -93,7 +93,7 @@ pub(super) fn list(
 
 fn from_manifest(
     parameter: &manifest::Parameter,
-    file: &EffectFile,
+    file: &Module,
     api: Api,
     images: &mut DefaultImages<'_>,
 ) -> Parameter {
@@ -131,12 +131,9 @@ fn from_manifest(
 }
 
 /// Follows the annotations that other engines' tools use, such as `UIMin`.
-fn from_global(global: &Global, file: &EffectFile, images: &mut DefaultImages<'_>) -> Option<Parameter> {
-    let annotation = |names: &[&str]| names.iter().find_map(|name| global.annotation(name));
-    let text = |names: &[&str]| if let Annotation::Text(text) = annotation(names)? { Some(text.clone()) } else { None };
-    let number = |names: &[&str]| {
-        if let Annotation::Numbers(numbers) = annotation(names)? { numbers.first().copied() } else { None }
-    };
+fn from_global(global: &Global, file: &Module, images: &mut DefaultImages<'_>) -> Option<Parameter> {
+    let text = |names: &[&str]| names.iter().find_map(|name| global.annotations.text(name)).map(str::to_owned);
+    let number = |names: &[&str]| names.iter().find_map(|name| global.annotations.number(name));
     let (min, max) = (number(&["UIMin", "SasUiMin"]), number(&["UIMax", "SasUiMax"]));
     let hints = [Some(global.name.clone()), global.semantic.clone(), text(&["UIWidget", "SasUiControl"])];
     let hints = hints.into_iter().flatten().collect::<String>().to_ascii_lowercase();
@@ -174,7 +171,7 @@ fn from_global(global: &Global, file: &EffectFile, images: &mut DefaultImages<'_
 }
 
 /// The texture and sampler variables that take an image, going by the first stage that each is put on.
-fn settable_textures(file: &EffectFile) -> FxHashSet<&str> {
+fn settable_textures(file: &Module) -> FxHashSet<&str> {
     let (mut first_stages, mut names) = (FxHashMap::default(), FxHashMap::<_, FxHashSet<_>>::default());
     for (stage, name) in file.passes().flat_map(|pass| &pass.texture_names) {
         first_stages.entry(name).or_insert(*stage);
@@ -189,7 +186,7 @@ fn settable_textures(file: &EffectFile) -> FxHashSet<&str> {
 }
 
 /// The constant registers that shaders read and no pass sets.
-fn free_registers(file: &EffectFile) -> BTreeSet<Register> {
+fn free_registers(file: &Module) -> BTreeSet<Register> {
     /// Relative addressing reads them all, and then a list of them helps nobody.
     const MOST_LISTED: usize = 32;
     let mut registers = BTreeSet::new();

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Loaded, Parameter, Widget};
-use crate::front::effect::{EffectFile, Pass};
+use crate::front::effect::{Module, Pass};
 
 /// Something that puts an image on a stage.
 #[derive(Clone, Copy, Debug)]
@@ -24,7 +24,7 @@ pub(super) struct Stages {
 }
 
 impl Stages {
-    pub fn new(file: &EffectFile, parameters: &[Parameter]) -> Self {
+    pub fn new(file: &Module, parameters: &[Parameter]) -> Self {
         let images = parameters.iter().enumerate().filter(|(_, parameter)| parameter.widget == Widget::Image);
         Self {
             of_source: file.passes().flat_map(|pass| pass.names_on(0)).map(str::to_owned).collect(),

@@ -5,13 +5,14 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use fearless_simd::Level;
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
 use super::interpreter::{Interpreter, LANES, Machine};
 #[cfg(target_arch = "x86_64")]
 use super::jit::Jit;
 use super::scalar::Evaluator;
 use super::{Endless, Fuel, Texels};
-use crate::ir::{Axis, Program, Step};
+use crate::ir::{Axis, Op, Program, Step};
 use crate::opt::{Separable, Tabulated, Unrolling};
 
 /// Machine code takes about as long to make as interpreting this many pixels does.
@@ -61,7 +62,7 @@ impl From<Endless> for Stop {
     }
 }
 
-/// A program whose one output is a pixel's RGBA8 word, ready to draw.
+/// A program whose outputs are a pixel's words in as many planes, ready to draw.
 #[derive(Debug)]
 pub(crate) struct Kernel {
     executor: Executor,
@@ -109,10 +110,15 @@ impl Kernel {
         }
     }
 
-    /// Fills `picture`, which has the kernel's size. Each image must have the same length in every draw.
-    pub fn draw(&self, images: &[Texels<'_>], picture: &mut [[u8; 4]], cancel: &AtomicBool) -> Result<(), Stop> {
+    /// The images that are still read once the program is optimised, with repeats.
+    pub fn images_read(&self) -> impl Iterator<Item = u16> {
+        self.code.program.computed().filter_map(|(_, op)| if let Op::Fetch(image, _) = op { Some(image) } else { None })
+    }
+
+    /// Fills a plane of the kernel's size for each output. Each image must have the same length in every draw.
+    pub fn draw(&self, images: &[Texels<'_>], planes: Vec<&mut [[u8; 4]]>, cancel: &AtomicBool) -> Result<(), Stop> {
         let [width, height] = self.size;
-        let pixels = self.pixels_drawn.fetch_add(picture.len(), Ordering::Relaxed).saturating_add(picture.len());
+        let pixels = self.pixels_drawn.fetch_add(width * height, Ordering::Relaxed).saturating_add(width * height);
         let wants_jit =
             self.executor == Executor::MachineCode || self.executor == Executor::Auto && pixels >= PIXELS_TO_REPAY_JIT;
         #[cfg(target_arch = "x86_64")]
@@ -126,22 +132,35 @@ impl Kernel {
             #[cfg(target_arch = "x86_64")]
             runner: jit.map(|jit| jit.runner(images)),
         };
-        let draw_band = |worker: &mut Worker<'_>, first_row: usize, band: &mut [[u8; 4]]| {
-            band.chunks_mut(width).zip(first_row..).try_for_each(|(pixels, row)| {
-                if cancel.load(Ordering::Relaxed) { Err(Stop::Cancelled) } else { Ok(worker.draw_row(row, pixels)?) }
-            })
+        let draw_band = |worker: &mut Worker<'_>, first_row: usize, mut band: Rows<'_>| {
+            for row in first_row..first_row + band[0].len() / width {
+                if cancel.load(Ordering::Relaxed) {
+                    return Err(Stop::Cancelled);
+                }
+                worker.draw_row(row, &mut split_off(&mut band, width))?;
+            }
+            Ok(())
         };
-        if picture.len().saturating_mul(self.cost + 8) < WORK_TO_REPAY_THREADS {
-            return draw_band(&mut start_thread(), 0, picture);
+        let mut rest: Rows<'_> = planes.into();
+        if (width * height).saturating_mul(self.cost + 8) < WORK_TO_REPAY_THREADS {
+            return draw_band(&mut start_thread(), 0, rest);
         }
         let rows = height.div_ceil(rayon::current_num_threads() * BANDS_PER_THREAD);
-        let bands = picture.par_chunks_mut(rows * width).enumerate();
-        bands.try_for_each_init(start_thread, |worker, (index, band)| draw_band(worker, index * rows, band))
+        let bands: Vec<_> = (0..height).step_by(rows).map(|row| (row, split_off(&mut rest, rows * width))).collect();
+        bands.into_par_iter().try_for_each_init(start_thread, |worker, (row, band)| draw_band(worker, row, band))
     }
 
     fn interpreter(&self) -> &Interpreter {
         self.interpreter.get_or_init(|| Interpreter::new(&self.code.program, &self.code.tables))
     }
+}
+
+/// The same rows of each plane that a kernel writes.
+type Rows<'a> = SmallVec<[&'a mut [[u8; 4]]; 4]>;
+
+/// Takes up to `length` words from the front of each plane.
+fn split_off<'a>(planes: &mut Rows<'a>, length: usize) -> Rows<'a> {
+    planes.iter_mut().filter_map(|plane| plane.split_off_mut(..length.min(plane.len()))).collect()
 }
 
 /// One thread's share of a draw.
@@ -154,25 +173,31 @@ struct Worker<'a> {
 }
 
 impl Worker<'_> {
-    fn draw_row(&mut self, row: usize, pixels: &mut [[u8; 4]]) -> Result<(), Endless> {
-        let Kernel { executor, level, ref code, .. } = *self.kernel;
+    fn draw_row(&mut self, row: usize, planes: &mut [&mut [[u8; 4]]]) -> Result<(), Endless> {
+        let Kernel { executor, level, ref code, size: [width, _], .. } = *self.kernel;
         if executor == Executor::Scalar {
             let mut evaluator = Evaluator::new(&code.program, self.images);
-            return pixels.iter_mut().enumerate().try_for_each(|(column, pixel)| {
+            for column in 0..width {
                 evaluator.run([column, row], &mut Fuel::default())?;
-                *pixel = evaluator.get(code.program.outputs[0].1).to_le_bytes();
-                Ok(())
-            });
+                for (plane, &(_, value)) in planes.iter_mut().zip(&code.program.outputs) {
+                    plane[column] = evaluator.get(value).to_le_bytes();
+                }
+            }
+            return Ok(());
         }
         // Machine code only gives up on a long loop. The interpreter then decides, and knows which loop it was.
         #[cfg(target_arch = "x86_64")]
-        if self.runner.as_mut().is_some_and(|runner| runner.draw_row(row, pixels)) {
+        if self.runner.as_mut().is_some_and(|runner| runner.draw_row(row, planes)) {
             return Ok(());
         }
         let machine = self.machine.get_or_insert_with(|| Machine::new(self.kernel.interpreter(), self.images, level));
-        for (batch, first) in pixels.chunks_mut(LANES).zip((0..).step_by(LANES)) {
-            machine.run(first..first + batch.len(), row)?;
-            batch.iter_mut().zip(machine.output(0)).for_each(|(pixel, word)| *pixel = word.to_le_bytes());
+        for first in (0..width).step_by(LANES) {
+            let columns = first..width.min(first + LANES);
+            machine.run(columns.clone(), row)?;
+            for (index, plane) in planes.iter_mut().enumerate() {
+                let words = plane[columns.clone()].iter_mut().zip(machine.output(index));
+                words.for_each(|(stored, word)| *stored = word.to_le_bytes());
+            }
         }
         Ok(())
     }

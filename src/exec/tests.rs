@@ -208,7 +208,7 @@ fn simd_levels() -> Vec<Level> {
 
 fn draw(kernel: &Kernel, images: &[Texels<'_>], size: [usize; 2]) -> Vec<[u8; 4]> {
     let mut picture = vec![[0; 4]; size[0] * size[1]];
-    kernel.draw(images, &mut picture, &AtomicBool::new(false)).unwrap();
+    kernel.draw(images, vec![&mut picture], &AtomicBool::new(false)).unwrap();
     picture
 }
 

@@ -4,8 +4,8 @@
 //! each variable; where paths meet, it selects between their values. Calls to `begin_…` and `end_…` must pair up,
 //! and a variable ends with the construct that it was declared in.
 
-use super::{Dimension, Profile, Shader, TextureUse, Watch, WordKind};
-use crate::ir::{Arithmetic, Binary, Builder, Output, Sample, Value};
+use super::{Profile, Shader, TextureUse, Watch, WordKind};
+use crate::ir::{Arithmetic, Binary, Builder, Output, Value};
 use crate::source::limits;
 use crate::source::{Fallible, Fault, Span};
 
@@ -114,10 +114,8 @@ impl Flow {
         self.set(Variable::DISCARDED, discarded);
     }
 
-    /// Reads a texture, and notes the place for messages about it.
-    pub fn sample(&mut self, sample: Sample, dimension: Dimension, [u, v]: [Value; 2], span: Span) -> [Value; 4] {
-        self.textures.push(TextureUse { stage: sample.texture, dimension, span });
-        self.ir.sample(sample, u, v)
+    pub(super) fn note_texture(&mut self, read: TextureUse) {
+        self.textures.push(read);
     }
 
     /// Counts work, such as copying a large array, towards the program size limit.

@@ -7,13 +7,12 @@ pub(crate) mod hlsl;
 pub(crate) mod lexer;
 pub(crate) mod parse;
 pub(crate) mod preprocess;
+mod read;
 mod shader;
 pub(crate) mod sm4;
 pub(crate) mod stages;
 pub(crate) mod syntax;
 mod token;
 
-pub(crate) use shader::{
-    Dimension, FUSION_NAMES, FUSION_ORDER, Language, Profile, Shader, Stage, TextureUse, Watch, WordKind,
-};
+pub(crate) use shader::{Dimension, InputOrder, Language, Profile, Shader, Stage, TextureUse, Watch, WordKind};
 pub(crate) use token::{Number, Token, TokenKind};

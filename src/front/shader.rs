@@ -2,14 +2,18 @@
 
 use std::fmt;
 
-use crate::ir::{Op, Output, Program, Semantic, Usage};
+use crate::ir::{Op, Output, Program, Semantic};
 use crate::source::{Fault, Span};
 
-/// What Fusion puts in a Direct3D 11 shader's input registers: the tint, the texture coordinate and the position.
-pub(crate) const FUSION_ORDER: [Semantic; 3] =
-    [Semantic(Usage::Color, 0), Semantic(Usage::TexCoord, 0), Semantic::POSITION];
-/// The same, as HLSL spells them.
-pub(crate) const FUSION_NAMES: [&str; 3] = ["COLOR0", "TEXCOORD0", "SV_POSITION"];
+/// The semantics that a host puts in a Direct3D 11 pixel shader's input registers, whatever the shader calls them.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct InputOrder(pub &'static [&'static str]);
+
+impl InputOrder {
+    pub fn semantics(self) -> impl Iterator<Item = Semantic> {
+        self.0.iter().filter_map(|name| Semantic::parse(name))
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Shader {
@@ -41,6 +45,8 @@ impl Shader {
 pub(crate) enum Stage {
     Vertex,
     Pixel,
+    /// A function that fills a texture. Its `POSITION` is the texel's centre, and its `PSIZE` the texel's size.
+    Fill,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,8 +5,9 @@ use std::array::from_fn;
 use super::effect::words::{Argument, TextureOp};
 use super::effect::{Channels, State, States};
 use super::flow::Flow;
-use super::{Dimension, Language, Profile, Shader, Stage};
-use crate::ir::{Arithmetic, Binary, Input, Output, Sample, Semantic, Usage, Value};
+use super::read::Read;
+use super::{Language, Profile, Shader, Stage};
+use crate::ir::{Arithmetic, Binary, Input, Output, Semantic, Usage, Value};
 use crate::source::{Fallible, Fault, Span};
 
 const STAGES: u8 = 8;
@@ -98,20 +99,20 @@ impl Cascade<'_> {
         let set = u8::try_from(set).map_err(|_| {
             Fault::new(self.span, "madfx does not generate texture coordinates, as this pass's `TexCoordIndex` asks")
         })?;
-        let [u, v, ..] = varying(&mut self.flow, Semantic(Usage::TexCoord, set));
+        let [u, v, w, _] = varying(&mut self.flow, Semantic(Usage::TexCoord, set));
         if !matches!(self.previous, TextureOp::BumpEnvMap | TextureOp::BumpEnvMapLuminance) {
-            return Ok(self.flow.sample(Sample::stage(self.stage), Dimension::Flat, [u, v], self.span));
+            return Ok(self.flow.sample(Read::of_stage(self.stage, [u, v, w], self.span)));
         }
         let ir = &mut self.flow.ir;
         let [m00, m01, m10, m11, scale, offset] = from_fn(|entry| ir.input(Input::Bump(self.stage - 1, entry as u8)));
         let [du, dv, luminance, _] = self.bump;
-        let position = [(u, m00, m10), (v, m01, m11)].map(|(own, along_u, along_v)| {
+        let [u, v] = [(u, m00, m10), (v, m01, m11)].map(|(own, along_u, along_v)| {
             let shift = ir.dot(&[along_u, along_v], &[du, dv]);
             ir.add(own, shift)
         });
         let brightness = ir.mad(luminance, scale, offset);
         let brightness = if self.previous == TextureOp::BumpEnvMap { Value::ONE } else { ir.saturate(brightness) };
-        let texel = self.flow.sample(Sample::stage(self.stage), Dimension::Flat, position, self.span);
+        let texel = self.flow.sample(Read::of_stage(self.stage, [u, v, w], self.span));
         Ok(texel.map(|channel| self.flow.ir.mul(channel, brightness)))
     }
 

@@ -74,8 +74,8 @@ impl Builder {
     }
 
     /// All four channels of a texture read; `sample.channel` is ignored.
-    pub fn sample(&mut self, sample: Sample, u: Value, v: Value) -> [Value; 4] {
-        [0, 1, 2, 3].map(|channel| self.push(Op::Sample(Sample { channel, ..sample }, [u, v])))
+    pub fn sample(&mut self, sample: Sample, operands: [Value; 4]) -> [Value; 4] {
+        [0, 1, 2, 3].map(|channel| self.push(Op::Sample(Sample { channel, ..sample }, operands)))
     }
 
     pub fn is_legacy(&self) -> bool {

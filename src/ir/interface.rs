@@ -17,14 +17,30 @@ pub(crate) enum Input {
     Varying(Semantic, u8),
     /// A texture stage's bump state: `BumpEnvMat00`, `01`, `10`, `11`, `BumpEnvLScale` or `BumpEnvLOffset`.
     Bump(u8, u8),
-    /// The width or height of a stage's texture as a float; 0 if there is none.
-    TextureSize(u8, Axis),
+    /// An extent of a stage's texture as a float; 0 if there is none.
+    TextureSize(u8, Extent),
+    /// A vertex's number in its draw, as a true integer.
+    VertexId,
     /// 1.0 on a triangle that faces the viewer, else -1.0.
     Face,
     /// The pixel's column or row, as a whole float.
     Pixel(Axis),
     /// A value that was computed beforehand for each column (`X`) or each row (`Y`).
     Tabulated(Axis, u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Extent {
+    Width,
+    Height,
+    /// The slices of a volume; 1 for any other texture.
+    Depth,
+    /// The number of mip levels.
+    Levels,
+}
+
+impl Extent {
+    pub const SIDES: [Self; 3] = [Self::Width, Self::Height, Self::Depth];
 }
 
 /// A file of constant registers.
@@ -113,13 +129,16 @@ pub(crate) struct Sample {
     pub channel: u8,
 }
 
+/// What the operands of [`Op::Sample`](super::Op::Sample) mean. The fourth is about the mip level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum SampleMode {
-    /// Filtered and addressed as the sampler says.
+    /// Filtered and addressed as the sampler says, at the level that the derivatives give plus the fourth operand.
     Filtered,
-    /// The top left of the four texels that a linear filter would blend, addressed as the sampler says.
+    /// The same at the level that the fourth operand gives.
+    AtLevel,
+    /// The top left of the four texels of level 0 that a linear filter would blend, addressed as the sampler says.
     Corner,
-    /// The coordinates are integer texel positions; outside the texture the result is 0.
+    /// All operands are integers, and the coordinates count texels. Outside the texture the result is 0.
     Load,
 }
 

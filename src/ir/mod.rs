@@ -27,7 +27,7 @@ mod validate;
 pub(crate) use builder::{Arithmetic, Builder};
 pub(crate) use eval::pack;
 pub(crate) use facts::Facts;
-pub(crate) use interface::{Axis, Bank, Input, Output, Sample, SampleMode, Semantic, Usage};
+pub(crate) use interface::{Axis, Bank, Extent, Input, Output, Sample, SampleMode, Semantic, Usage};
 pub(crate) use op::{Binary, Op, TableId, Ternary, Unary, Value};
 pub(crate) use program::{Carry, Loop, Program, Step};
 

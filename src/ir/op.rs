@@ -39,9 +39,9 @@ pub(crate) enum Op {
     Derivative(Axis, Value),
     /// A table's entry at an unsigned index; past the end, the last entry.
     Lookup(TableId, Value),
-    /// One channel of a texture at (u, v). Binding replaces it with [`Op::Fetch`] and arithmetic.
-    Sample(Sample, [Value; 2]),
-    /// The RGBA8 word of a bound image at a column plus the index of a row's start; past the end, the last word.
+    /// One channel of a texture at (u, v, w, level). Binding replaces it with [`Op::Fetch`] and arithmetic.
+    Sample(Sample, [Value; 4]),
+    /// The word of a bound plane at a column plus the index of a row's start; past the end, the last word.
     Fetch(u16, [Value; 2]),
 }
 
@@ -118,9 +118,9 @@ impl Op {
         match self {
             Self::Const(_) | Self::Input(_) | Self::Carried => &[],
             Self::Unary(_, a) | Self::Derivative(_, a) | Self::Lookup(_, a) => std::slice::from_ref(a),
-            Self::Binary(_, pair) | Self::Sample(_, pair) | Self::Fetch(_, pair) => pair,
+            Self::Binary(_, pair) | Self::Fetch(_, pair) => pair,
             Self::Ternary(_, three) => three,
-            Self::Pack(four) => four,
+            Self::Pack(four) | Self::Sample(_, four) => four,
         }
     }
 
@@ -134,7 +134,7 @@ impl Op {
             Self::Pack(four) => Self::Pack(four.map(replace)),
             Self::Derivative(axis, a) => Self::Derivative(axis, replace(a)),
             Self::Lookup(table, index) => Self::Lookup(table, replace(index)),
-            Self::Sample(sample, pair) => Self::Sample(sample, pair.map(replace)),
+            Self::Sample(sample, four) => Self::Sample(sample, four.map(replace)),
             Self::Fetch(image, pair) => Self::Fetch(image, pair.map(replace)),
         }
     }

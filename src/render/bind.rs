@@ -57,7 +57,7 @@ impl<'a, 't> Binder<'a, 't> {
             Op::Input(input) => Some(self.input(ir, input)),
             // The program will be thrown away, so stop growing it.
             Op::Sample(..) if is_too_large(ir) => Some(Value::ZERO),
-            Op::Sample(sample, position) => Some(self.channel(ir, sample, position)),
+            Op::Sample(sample, position) => Some(self.channel(ir, sample, [position[0], position[1]])),
             _ => {
                 self.last_read = None;
                 None
@@ -106,12 +106,15 @@ impl<'a, 't> Binder<'a, 't> {
                 ir.word(words.unwrap_or_default()[usize::from(component)])
             }
             (Input::Bump(stage, entry), _) => ir.word(states.of_stage(State::Bump(entry), stage).unwrap_or(0)),
-            (Input::TextureSize(stage, axis), _) => {
-                ir.float(self.textures.on_stage(stage, pass).map_or(0.0, |texture| texture.size[axis as usize] as f32))
-            }
+            (Input::TextureSize(stage, axis), _) => ir.float(
+                self.textures
+                    .on_stage(stage, pass)
+                    .map_or(0.0, |texture| [texture.size[0], texture.size[1], 1, 1][axis as usize] as f32),
+            ),
             (Input::Varying(semantic, component), _) => self.quad.varying(ir, geometry, semantic, component),
             (Input::Face, Geometry::Triangles(layer, _)) => layer.face(ir),
             (Input::Face, _) => Value::ONE,
+            (Input::VertexId, _) => Value::ZERO,
             (Input::Pixel(_) | Input::Tabulated(..), _) => ir.input(input),
         }
     }

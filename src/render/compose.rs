@@ -61,7 +61,9 @@ impl From<Endless> for Fault {
 impl Loaded {
     pub(crate) fn technique(&self, wanted: Option<&str>) -> Fallible<&Technique> {
         let techniques = &self.file.techniques;
-        let Some(wanted) = wanted else { return Ok(self.file.main_technique()) };
+        let Some(wanted) = wanted else {
+            return Ok(techniques.iter().find(|technique| technique.name == "tech_main").unwrap_or(&techniques[0]));
+        };
         techniques.iter().find(|technique| technique.name == wanted).ok_or_else(|| {
             let names: Vec<_> = techniques.iter().map(|technique| technique.name.as_str()).collect();
             Fault::new(None, format!("`{}` has no technique `{wanted}`", self.about.name))

@@ -77,11 +77,11 @@ impl Plan {
                 "the image is {width}×{height}, but the plan is for {planned_width}×{planned_height}"
             )));
         }
-        self.kernel.draw(&texels(source.pixels(), &self.images), result.reuse(self.size), cancel).map_err(|stop| {
-            match stop {
+        self.kernel.draw(&texels(source.pixels(), &self.images), vec![result.reuse(self.size)], cancel).map_err(
+            |stop| match stop {
                 Stop::Endless(endless) => self.effect.0.sources.error(endless.into()),
                 Stop::Cancelled => Diagnostic::error("the draw was cancelled"),
-            }
-        })
+            },
+        )
     }
 }

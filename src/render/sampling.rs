@@ -68,7 +68,7 @@ impl Reader<'_> {
                 let taps = from_fn(|axis| self.linear_taps(axis, position[axis], sample.offset[axis]).0[0]);
                 self.texel(taps, Unary::Channel)
             }
-            SampleMode::Filtered => {
+            SampleMode::Filtered | SampleMode::AtLevel => {
                 let magnified = self.filter(magnifies_linearly, position, sample.offset);
                 if magnifies_linearly == minifies_linearly || !has_neighbours {
                     return magnified;

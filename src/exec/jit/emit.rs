@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use iced_x86::Code::*;
-use iced_x86::Register::{self, EAX, R8, R9, R10D, RCX, RDI, RDX, RSI};
+use iced_x86::Register::{self, EAX, R8, R9, R10D, R11, RCX, RDI, RDX, RSI};
 use rustc_hash::FxHashMap;
 
 use super::assembler::{Assembler, Label, Operand, asm};
@@ -118,10 +118,14 @@ impl Emitter<'_> {
             }
             self.for_group(entry, position)?;
         }
-        for block in 0..self.group {
-            self.registers.block = block;
-            let word = self.in_register_or(self.program.outputs.first()?.1, TEMPORARIES[0]);
-            asm!(self.code, VEX_Vmovups_ymmm256_ymm, Operand::Memory(RCX, block * size_of::<Vector>()), word);
+        for (&(_, value), index) in self.program.outputs.iter().zip(self.lengths.len()..) {
+            asm!(self.code, Mov_r64_rm64, R11, Operand::Memory(RDI, index * size_of::<usize>()));
+            asm!(self.code, Add_rm64_r64, R11, RCX);
+            for block in 0..self.group {
+                self.registers.block = block;
+                let word = self.in_register_or(value, TEMPORARIES[0]);
+                asm!(self.code, VEX_Vmovups_ymmm256_ymm, Operand::Memory(R11, block * size_of::<Vector>()), word);
+            }
         }
         asm!(self.code, Add_rm64_imm32, RCX, Operand::Dword((self.group * size_of::<Vector>()) as u32));
         asm!(self.code, Add_rm64_imm32, RSI, Operand::Dword(u32::try_from(self.data.group_stride()).ok()?));
@@ -197,9 +201,9 @@ impl Emitter<'_> {
         Some(())
     }
 
-    /// Numbers the scratch memory's vectors: the images' addresses, then for each block the masks and the slots.
+    /// Numbers the scratch memory's vectors: the addresses, then for each block the masks and the slots.
     fn scratch_index(&self, slot: usize, block: usize) -> usize {
-        (self.lengths.len() * 2).div_ceil(WIDTH) + slot * self.group + block
+        ((self.lengths.len() + self.program.outputs.len()) * 2).div_ceil(WIDTH) + slot * self.group + block
     }
 
     fn scratch(&self, slot: usize, block: usize) -> Operand {

@@ -5,10 +5,10 @@
 //!
 //! | Register | Points at |
 //! |---|---|
-//! | `rdi` | The thread's scratch: the images' addresses, then loop masks and spilled values |
+//! | `rdi` | The thread's scratch: the addresses of the images and the outputs, then loop masks and spilled values |
 //! | `rsi` | This group's part of the column tables |
 //! | `rdx` | This row's part of the row tables |
-//! | `rcx`, `r9` | The next group of the picture, and the end |
+//! | `rcx`, `r9` | Hold the offset of the next group in each output, and the end |
 //! | `r8` | The constants |
 //!
 //! `r10` counts down the work left for loops, and `rax` and `r11` are temporaries.
@@ -40,9 +40,9 @@ type RowFunction = unsafe extern "sysv64" fn(
     scratch: *mut Vector,
     columns: *const Vector,
     row: *const u32,
-    pixels: *mut [u8; 4],
+    start: usize,
     constants: *const Vector,
-    end: *mut [u8; 4],
+    end: usize,
 ) -> u32;
 
 #[derive(Debug)]
@@ -54,6 +54,7 @@ pub(super) struct Jit {
     image_lengths: Vec<usize>,
     /// The program's tables, which the code reads as further images.
     tables: Vec<std::sync::Arc<[u32]>>,
+    outputs: usize,
     scratch_vectors: usize,
 }
 
@@ -62,6 +63,8 @@ pub(super) struct Runner<'a> {
     jit: &'a Jit,
     /// It holds the addresses of images that live for `'a`.
     scratch: Vec<Vector>,
+    /// For each output, room for a group that reaches past the row's end.
+    spare: Vec<[[u8; 4]; WIDTH * MAX_GROUP]>,
 }
 
 impl Jit {
@@ -91,6 +94,7 @@ impl Jit {
             data: emitted.data,
             size,
             image_lengths,
+            outputs: program.outputs.len(),
             tables: program.tables,
             scratch_vectors: emitted.scratch_vectors,
         })
@@ -101,49 +105,54 @@ impl Jit {
         let mut scratch = vec![Vector::default(); self.scratch_vectors];
         let addresses = images.iter().map(|image| image.as_ptr().expose_provenance());
         let addresses = addresses.chain(self.tables.iter().map(|table| table.as_ptr().expose_provenance()));
-        for (index, address) in addresses.enumerate() {
-            let (vector, lane) = (index * 2 / WIDTH, index * 2 % WIDTH);
-            scratch[vector].0[lane..lane + 2].copy_from_slice(&[address as u32, (address >> 32) as u32]);
-        }
-        Runner { jit: self, scratch }
+        addresses.enumerate().for_each(|(index, address)| store_address(&mut scratch, index, address));
+        Runner { jit: self, scratch, spare: vec![[[0; 4]; WIDTH * MAX_GROUP]; self.outputs] }
     }
+
+    /// Draws `pixels` of a row from column `first`, which are whole groups, at the start of each output.
+    fn draw_groups<'p>(
+        &self,
+        scratch: &mut [Vector],
+        [first, row]: [usize; 2],
+        pixels: usize,
+        outputs: impl ExactSizeIterator<Item = &'p mut [[u8; 4]]>,
+    ) -> bool {
+        if pixels == 0 {
+            return true;
+        }
+        assert!(outputs.len() == self.outputs && pixels.is_multiple_of(self.data.group * WIDTH));
+        for (output, index) in outputs.zip(self.image_lengths.len() + self.tables.len()..) {
+            store_address(scratch, index, output[..pixels].as_mut_ptr().expose_provenance());
+        }
+        let (columns, row) = (self.data.blocks(first / WIDTH..(first + pixels) / WIDTH), self.data.row(row));
+        // SAFETY: `code` is a whole function of this type, for instructions that the processor was found to have.
+        // It writes only `scratch`, which has the size that it was emitted for, and `pixels` words of each output,
+        // which is borrowed for this call. It reads those, the three slices of `data`, and the images. The images outlive
+        // the runner that owns `scratch`, and have the lengths that every read is clamped to or was checked against.
+        unsafe {
+            let function = std::mem::transmute::<*const u8, RowFunction>(self.code.as_ptr());
+            let constants = self.data.constants().as_ptr();
+            function(scratch.as_mut_ptr(), columns.as_ptr(), row.as_ptr(), 0, constants, pixels * size_of::<u32>()) != 0
+        }
+    }
+}
+
+fn store_address(scratch: &mut [Vector], index: usize, address: usize) {
+    let (vector, lane) = (index * 2 / WIDTH, index * 2 % WIDTH);
+    scratch[vector].0[lane..lane + 2].copy_from_slice(&[address as u32, (address >> 32) as u32]);
 }
 
 impl Runner<'_> {
     /// Returns false if a loop ran too long, in which case the row is not whole.
-    pub fn draw_row(&mut self, row: usize, pixels: &mut [[u8; 4]]) -> bool {
-        assert!(pixels.len() == self.jit.size[0] && row < self.jit.size[1]);
-        let group = self.jit.data.group;
-        let (whole, rest) = pixels.split_at_mut(pixels.len() - pixels.len() % (group * WIDTH));
-        let (whole, mut last) = (whole.as_chunks_mut::<WIDTH>().0, [[[0; 4]; WIDTH]; MAX_GROUP]);
-        let is_done = self.draw_blocks(row, 0, whole)
-            && (rest.is_empty() || self.draw_blocks(row, whole.len(), &mut last[..group]));
-        rest.copy_from_slice(&last.as_flattened()[..rest.len()]);
+    pub fn draw_row(&mut self, row: usize, planes: &mut [&mut [[u8; 4]]]) -> bool {
+        let Self { jit, scratch, spare } = self;
+        let ([width, height], group) = (jit.size, jit.data.group * WIDTH);
+        assert!(row < height);
+        let (whole, rest) = (width - width % group, width % group);
+        let last = spare.iter_mut().map(|spare| &mut spare[..]);
+        let is_done = jit.draw_groups(scratch, [0, row], whole, planes.iter_mut().map(|plane| &mut **plane))
+            && jit.draw_groups(scratch, [whole, row], rest.next_multiple_of(group), last);
+        planes.iter_mut().zip(spare).for_each(|(plane, spare)| plane[whole..].copy_from_slice(&spare[..rest]));
         is_done
-    }
-
-    /// `blocks` are whole groups.
-    fn draw_blocks(&mut self, row: usize, first_block: usize, blocks: &mut [[[u8; 4]; WIDTH]]) -> bool {
-        if blocks.is_empty() {
-            return true;
-        }
-        let data = &self.jit.data;
-        let (columns, row) = (data.blocks(first_block..first_block + blocks.len()), data.row(row));
-        let pixels = blocks.as_flattened_mut().as_mut_ptr_range();
-        // SAFETY: `code` is a whole function of this type, for instructions that the processor was found to have.
-        // It writes only `scratch`, which has the size that it was emitted for, and the blocks, which are one or
-        // more whole groups. It reads those, the three slices of `data`, and the images. The images outlive `self` and have
-        // the lengths that every read is clamped to or was checked against.
-        unsafe {
-            let function = std::mem::transmute::<*const u8, RowFunction>(self.jit.code.as_ptr());
-            function(
-                self.scratch.as_mut_ptr(),
-                columns.as_ptr(),
-                row.as_ptr(),
-                pixels.start,
-                data.constants().as_ptr(),
-                pixels.end,
-            ) != 0
-        }
     }
 }

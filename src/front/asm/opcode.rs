@@ -80,9 +80,12 @@ pub(super) enum Texture {
     /// Reads a sampler register at the source.
     Sample,
     SampleProjected,
+    SampleBiased,
+    SampleAtLevel,
+    SampleWithGradients,
     /// Reads the stage with the target's number, at that stage's own coordinates.
     Stage,
-    /// Reads the stage with the target's number, at two components of the source.
+    /// Reads the stage with the target's number, at two components of the source and its third.
     StageAt(usize, usize),
     CoordinatesAsColor,
     CopyCoordinates,
@@ -229,9 +232,9 @@ pub(super) static OPCODES: &[Opcode] = &[
     texture("texkill", 65, Texture::Kill, &[Tested], PS).costing(PS_3, 2),
     texture("texld", 66, Texture::StageAt(0, 1), ADDRESSED, PS_14),
     texture("texld", 66, Texture::Sample, SAMPLED, PS_2_ON),
-    texture("texldb", 0x2_0042, Texture::Sample, SAMPLED, PS_2_ON).costing(PS_3, 6),
-    texture("texldd", 93, Texture::Sample, WITH_GRADIENTS, Ps2x.onwards()).costing(PS, 3),
-    texture("texldl", 95, Texture::Sample, SAMPLED, MODEL_3).costing(ALL, 2),
+    texture("texldb", 0x2_0042, Texture::SampleBiased, SAMPLED, PS_2_ON).costing(PS_3, 6),
+    texture("texldd", 93, Texture::SampleWithGradients, WITH_GRADIENTS, Ps2x.onwards()).costing(PS, 3),
+    texture("texldl", 95, Texture::SampleAtLevel, SAMPLED, MODEL_3).costing(ALL, 2),
     texture("texldp", 0x1_0042, Texture::SampleProjected, SAMPLED, PS_2_ON).costing(PS_3, 3),
     texture("texm3x2depth", 84, Texture::Product(2, ProductUse::Depth), DEPENDENT, Ps13.only()),
     texture("texm3x2pad", 71, Texture::Pad, DEPENDENT, PS_10_TO_13),

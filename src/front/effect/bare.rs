@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::pass::PassBuilder;
-use super::{Compiler, EffectFile, Pass, Technique};
+use super::{Compiler, Module, Pass, Technique};
+use crate::front::hlsl::Annotations;
 use crate::front::lexer::{Syntax, tokenize_until};
 use crate::front::syntax::{Item, Name};
-use crate::front::{Language, Profile, Shader, Stage, Token, TokenKind, asm, sm4};
+use crate::front::{InputOrder, Language, Profile, Shader, Stage, Token, TokenKind, asm, sm4};
 use crate::ir::{Arithmetic, Builder};
 use crate::source::{Fallible, Fault, FileId, Sources, Span};
 
@@ -40,15 +41,22 @@ pub(crate) fn prefers_direct3d_11(tokens: &[Token]) -> Option<bool> {
 }
 
 /// Compiles assembly of any version. `span` covers its text.
-pub(super) fn assembly(tokens: &[Token], span: Span, sources: &Sources) -> Fallible<Shader> {
-    if sm4::is_listing(tokens) { sm4::compile(tokens, span, sources.excerpt(span)) } else { asm::compile(tokens, span) }
+pub(super) fn assembly(tokens: &[Token], span: Span, sources: &Sources, order: InputOrder) -> Fallible<Shader> {
+    if sm4::is_listing(tokens) {
+        sm4::compile(tokens, span, sources.excerpt(span), order)
+    } else {
+        asm::compile(tokens, span)
+    }
 }
 
 pub(super) fn empty_pass(span: Span) -> Pass {
     Pass {
+        name: String::new(),
         span,
+        annotations: Annotations::default(),
         vertex: None,
         pixel: None,
+        assigned: Vec::new(),
         buffer_members: Vec::new(),
         texture_names: Vec::new(),
         states: Vec::new(),
@@ -56,11 +64,15 @@ pub(super) fn empty_pass(span: Span) -> Pass {
     }
 }
 
-pub(super) fn listing(tokens: &[Token], whole: Span, sources: &Sources) -> Fallible<EffectFile> {
-    let shader = assembly(tokens, whole, sources)?;
+fn lone_technique(name: &str, pass: Pass) -> Technique {
+    Technique { name: name.to_owned(), annotations: Annotations::default(), passes: vec![pass] }
+}
+
+pub(super) fn listing(tokens: &[Token], whole: Span, sources: &Sources, order: InputOrder) -> Fallible<Module> {
+    let shader = assembly(tokens, whole, sources, order)?;
     let (mut pass, stage) = (empty_pass(shader.span), shader.profile.stage);
     *pass.shader_slot(stage) = Some(Arc::new(shader));
-    Ok(EffectFile { techniques: vec![Technique { name: "main".into(), passes: vec![pass] }], ..EffectFile::default() })
+    Ok(Module { techniques: vec![lone_technique("main", pass)], ..Module::default() })
 }
 
 impl Compiler<'_> {
@@ -71,14 +83,16 @@ impl Compiler<'_> {
                 .iter()
                 .filter_map(|item| if let Item::Function(function) = item { Some(&function.name) } else { None })
         };
-        let wanted = self.options.entry.map_or(vec!["ps_main", "main"], |entry| vec![entry]);
+        let wanted = self.options.entry.map_or(self.options.usual_entries.to_vec(), |entry| vec![entry]);
         let found = wanted.iter().find_map(|wanted| functions().find(|name| *name.text == **wanted));
         let start = Span { end: whole.start, ..whole };
         let function: &Name = found.ok_or_else(|| match self.options.entry {
             Some(entry) => Fault::new(start, format!("there is no function `{entry}`"))
                 .suggest(entry, functions().map(|name| &*name.text)),
-            None => Fault::new(start, "this file has no technique, and no function `ps_main` or `main`")
-                .help("name the pixel shader's function with --entry"),
+            None => {
+                Fault::new(start, format!("this file has no technique, and no function `{}`", wanted.join("` or `")))
+                    .help("name the pixel shader's function with --entry")
+            }
         })?;
 
         let model = if self.options.arithmetic == Arithmetic::Ieee { 4 } else { 3 };
@@ -86,6 +100,6 @@ impl Compiler<'_> {
         let linked = self.hlsl(profile, function, &[])?;
         let mut builder = PassBuilder::new(self, function.span)?;
         builder.attach(linked)?;
-        Ok(Technique { name: function.text.to_string(), passes: vec![builder.finish()] })
+        Ok(lone_technique(&function.text, builder.finish()))
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::bare::{assembly, empty_pass};
 use super::state_table::{self, Meaning, Values};
-use super::{Assignment, Compiler, Pass, State};
+use super::{Assignment, Compiler, Pass, State, VERTEX_STAGES};
 use crate::front::hlsl::{BufferMember, Lowerer, Object, ObjectSource, Scalar, Shape, Type, Typed};
 use crate::front::syntax::{self, BinaryOperator, Expr, ExprKind, Name, StateAssignment};
 use crate::front::{Dimension, Language, Profile, Shader, Stage};
@@ -14,7 +14,7 @@ use crate::source::{Fallible, Fault, Span};
 /// A shader, with the objects behind its registers.
 #[derive(Clone)]
 pub(super) struct Linked<'a> {
-    shader: Arc<Shader>,
+    pub shader: Arc<Shader>,
     samplers: Vec<(u8, ObjectSource<'a>)>,
     textures: Vec<(u8, ObjectSource<'a>)>,
     buffer_members: Vec<BufferMember>,
@@ -39,15 +39,17 @@ fn parse_profile(written: &Name) -> Fallible<Profile> {
 
 impl<'a> Compiler<'a> {
     pub(super) fn pass(&mut self, pass: &'a syntax::Pass) -> Fallible<Pass> {
-        self.warn_of_scripts(&pass.annotations);
+        let annotations = self.annotations(&pass.annotations)?;
+        let name = pass.name.as_ref().map(|name| name.text.to_string()).unwrap_or_default();
         let mut builder = PassBuilder::new(self, pass.span)?;
         pass.states.iter().try_for_each(|state| builder.assign(state, None))?;
-        Ok(builder.finish())
+        Ok(Pass { name, annotations, ..builder.finish() })
     }
 
     pub(super) fn hlsl(&mut self, profile: Profile, function: &Name, arguments: &'a [Expr]) -> Fallible<Linked<'a>> {
         let lowerer = self.lowerer(self.options.arithmetic)?;
-        let (compiled, work) = lowerer.compile(profile, function, arguments, self.options.by_position)?;
+        let (compiled, work) =
+            lowerer.compile(profile, function, arguments, self.options.by_position, self.options.input_order)?;
         self.work = work;
         let (samplers, textures, buffer_members) = (compiled.samplers, compiled.textures, compiled.buffer_members);
         Ok(Linked { shader: Arc::new(compiled.shader), samplers, textures, buffer_members })
@@ -60,7 +62,7 @@ impl<'a> Compiler<'a> {
                 self.hlsl(parse_profile(profile)?, function, arguments)?
             }
             (_, ExprKind::Assembly(tokens)) => {
-                let shader = Arc::new(assembly(tokens, definition.span, self.unit.sources)?);
+                let shader = Arc::new(assembly(tokens, definition.span, self.unit.sources, self.options.input_order)?);
                 Linked { shader, samplers: Vec::new(), textures: Vec::new(), buffer_members: Vec::new() }
             }
             _ => return Err(Fault::new(definition.span, "expected `compile …` or `asm { … }`")),
@@ -97,10 +99,11 @@ impl<'c, 'a> PassBuilder<'c, 'a> {
     }
 
     pub fn attach(&mut self, linked: Linked<'a>) -> Fallible<()> {
+        let first = if linked.shader.profile.stage == Stage::Vertex { VERTEX_STAGES } else { 0 };
         for &(stage, sampler) in &linked.samplers {
-            self.apply_sampler(stage, sampler)?;
+            self.apply_sampler(first + stage, sampler)?;
         }
-        linked.textures.iter().for_each(|&(stage, texture)| self.name_stage(stage, texture));
+        linked.textures.iter().for_each(|&(stage, texture)| self.name_stage(first + stage, texture));
         self.pass.buffer_members.extend(linked.buffer_members);
         let stage = linked.shader.profile.stage;
         *self.pass.shader_slot(stage) = Some(linked.shader);
@@ -147,6 +150,7 @@ impl<'c, 'a> PassBuilder<'c, 'a> {
                 self.name_stage(stage, texture);
             }
             Meaning::Honoured(state, values) => self.record(state, index, values, value)?,
+            Meaning::Indexed(state, index, values) => self.record(state, index, values, value)?,
             Meaning::Filter => self.combined_filter(index, value)?,
             Meaning::NotHonoured(values, harmless) => {
                 let word = self.enumerated(values, value)?;
@@ -276,10 +280,10 @@ impl<'c, 'a> PassBuilder<'c, 'a> {
         })
     }
 
-    /// Direct3D 10's `Filter = MIN_MAG_MIP_LINEAR`, in which each of `MIN` and `MAG` takes the next filter named.
+    /// Direct3D 10's `Filter = MIN_MAG_MIP_LINEAR`, in which each of `MIN`, `MAG` and `MIP` takes the next filter named.
     fn combined_filter(&mut self, index: u16, value: &'a Expr) -> Fallible<()> {
         let written = if let ExprKind::Name(name) = &value.kind { name.to_ascii_uppercase() } else { String::new() };
-        for (state, part) in [(State::MinFilter, "MIN"), (State::MagFilter, "MAG")] {
+        for (state, part) in [(State::MinFilter, "MIN"), (State::MagFilter, "MAG"), (State::MipFilter, "MIP")] {
             let after = &written[written.find(part).unwrap_or(0)..];
             let filter = after.split('_').find_map(|word| state_table::FILTERS.find(word));
             let filter =

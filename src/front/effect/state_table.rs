@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use Meaning::{Honoured, NoEffect, NotHonoured};
+use Meaning::{Honoured, Indexed, NoEffect, NotHonoured};
 use rustc_hash::FxHashMap;
 
 use super::Channels::{Alpha, Color};
@@ -17,7 +17,9 @@ pub(super) enum Meaning {
     Sampler,
     Texture,
     Honoured(State, Values),
-    /// Sets both `MinFilter` and `MagFilter`.
+    /// A state whose name gives its index.
+    Indexed(State, u16, Values),
+    /// Sets `MinFilter`, `MagFilter` and `MipFilter`.
     Filter,
     /// Any value but the given one could change a 2D picture, and gives a warning.
     NotHonoured(Values, u32),
@@ -51,6 +53,9 @@ impl Values {
 pub(super) const FILTERS: Values = Values::Named(words::Filter::NAMES);
 const BOOL: Values = Values::Named(&[("False", 0), ("True", 1)]);
 const ADDRESSES: Values = Values::Named(words::Address::NAMES);
+const INTEGER: Values = Values::Named(&[]);
+const COMPARISONS: Values = Values::Named(words::Comparison::NAMES);
+const STENCIL_OPS: Values = Values::Named(words::StencilOp::NAMES);
 const BLENDS: Values = Values::Named(words::Blend::NAMES);
 const BLEND_OPS: Values = Values::Named(words::BlendOp::NAMES);
 const OPS: Values = Values::Named(words::TextureOp::NAMES);
@@ -99,10 +104,17 @@ const STATES: &[(&str, Meaning)] = &[
     ("Texture", Meaning::Texture),
     ("AddressU", Honoured(AddressU, ADDRESSES)),
     ("AddressV", Honoured(AddressV, ADDRESSES)),
+    ("AddressW", Honoured(AddressW, ADDRESSES)),
     ("BorderColor", Honoured(BorderColor, Values::Color)),
     ("MagFilter", Honoured(MagFilter, FILTERS)),
     ("MinFilter", Honoured(MinFilter, FILTERS)),
+    ("MipFilter", Honoured(MipFilter, FILTERS)),
     ("Filter", Meaning::Filter),
+    ("MipMapLodBias MipLodBias", Honoured(LodBias, Values::Float)),
+    ("MaxMipLevel", Honoured(MaxMipLevel, INTEGER)),
+    ("MinLod", Honoured(MinLod, Values::Float)),
+    ("MaxLod", Honoured(MaxLod, Values::Float)),
+    ("SRGBTexture", Honoured(SrgbTexture, BOOL)),
 
     ("AlphaBlendEnable", Honoured(AlphaBlendEnable, BOOL)),
     ("SeparateAlphaBlendEnable", Honoured(SeparateAlphaBlendEnable, BOOL)),
@@ -114,10 +126,22 @@ const STATES: &[(&str, Meaning)] = &[
     ("BlendOpAlpha", Honoured(BlendOp(Alpha), BLEND_OPS)),
     ("BlendFactor", Honoured(BlendFactor, Values::Color)),
     ("AlphaTestEnable", Honoured(AlphaTestEnable, BOOL)),
-    ("AlphaFunc", Honoured(AlphaFunc, Values::Named(words::Comparison::NAMES))),
-    ("AlphaRef", Honoured(AlphaRef, Values::Named(&[]))),
+    ("AlphaFunc", Honoured(AlphaFunc, COMPARISONS)),
+    ("AlphaRef", Honoured(AlphaRef, INTEGER)),
     ("ColorWriteEnable", Honoured(ColorWriteEnable, WRITE_MASK)),
+    ("ColorWriteEnable1", Indexed(ColorWriteEnable, 1, WRITE_MASK)),
+    ("ColorWriteEnable2", Indexed(ColorWriteEnable, 2, WRITE_MASK)),
+    ("ColorWriteEnable3", Indexed(ColorWriteEnable, 3, WRITE_MASK)),
+    ("SRGBWriteEnable", Honoured(SrgbWriteEnable, BOOL)),
     ("CullMode", Honoured(CullMode, Values::Named(words::Cull::NAMES))),
+
+    ("StencilEnable", Honoured(StencilEnable, BOOL)),
+    ("StencilFunc", Honoured(StencilFunc, COMPARISONS)),
+    ("StencilRef", Honoured(StencilRef, INTEGER)),
+    ("StencilMask", Honoured(StencilMask, INTEGER)),
+    ("StencilWriteMask", Honoured(StencilWriteMask, INTEGER)),
+    ("StencilPass", Honoured(StencilPass, STENCIL_OPS)),
+    ("StencilFail", Honoured(StencilFail, STENCIL_OPS)),
 
     ("ColorOp", Honoured(Op(Color), OPS)),
     ("AlphaOp", Honoured(Op(Alpha), OPS)),
@@ -138,7 +162,7 @@ const STATES: &[(&str, Meaning)] = &[
     ("BumpEnvLScale", Honoured(Bump(4), Values::Float)),
     ("BumpEnvLOffset", Honoured(Bump(5), Values::Float)),
 
-    ("SRGBTexture SRGBWriteEnable StencilEnable FogEnable", NotHonoured(BOOL, 0)),
+    ("TwoSidedStencilMode FogEnable", NotHonoured(BOOL, 0)),
     ("Lighting SpecularEnable ScissorTestEnable", NotHonoured(BOOL, 0)),
     ("FillMode", NotHonoured(Values::Named(&[("Point", 1), ("Wireframe", 2), ("Solid", 3)]), 3)),
     ("ShadeMode", NotHonoured(Values::Named(&[("Flat", 1), ("Gouraud", 2), ("Phong", 3)]), 2)),
@@ -147,16 +171,14 @@ const STATES: &[(&str, Meaning)] = &[
     ("Wrap0 Wrap1 Wrap2 Wrap3 Wrap4 Wrap5 Wrap6 Wrap7", NotHonoured(WRAPS, 0)),
     ("Wrap8 Wrap9 Wrap10 Wrap11 Wrap12 Wrap13 Wrap14 Wrap15", NotHonoured(WRAPS, 0)),
 
-    // There are no mipmaps, volumes, depth buffer, points or lines.
-    ("AddressW MipFilter MaxAnisotropy MaxMipLevel MipMapLodBias MipLodBias MinLod MaxLod", NoEffect),
+    // There is no depth buffer, and there are no points or lines. An anisotropic filter is a linear one.
+    ("MaxAnisotropy StencilZFail", NoEffect),
     ("ZEnable ZFunc ZWriteEnable ZBias DepthBias SlopeScaleDepthBias ComparisonFunc", NoEffect),
     ("DitherEnable LastPixel AntialiasedLineEnable ElementIndex DMapOffset PointSpriteEnable", NoEffect),
     ("PointScale_A PointScale_B PointScale_C PointScaleEnable PointSize PointSize_Min PointSize_Max", NoEffect),
     ("MultiSampleAntialias MultiSampleMask PatchSegments", NoEffect),
-    ("ColorWriteEnable1 ColorWriteEnable2 ColorWriteEnable3", NoEffect),
     // These matter only once a state above is switched on.
-    ("StencilFail StencilFunc StencilMask StencilPass StencilRef StencilWriteMask StencilZFail", NoEffect),
-    ("TwoSidedStencilMode CCW_StencilFail CCW_StencilZFail CCW_StencilPass CCW_StencilFunc", NoEffect),
+    ("CCW_StencilFail CCW_StencilZFail CCW_StencilPass CCW_StencilFunc", NoEffect),
     ("FogColor FogDensity FogEnd FogStart FogTableMode FogVertexMode RangeFogEnable TextureTransform", NoEffect),
     ("LightAmbient LightAttenuation0 LightAttenuation1 LightAttenuation2 LightDiffuse LightDirection", NoEffect),
     ("LightEnable LightFalloff LightPhi LightPosition LightRange LightSpecular LightTheta LightType", NoEffect),

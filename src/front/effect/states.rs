@@ -16,9 +16,17 @@ pub(crate) enum Channels {
 pub(crate) enum State {
     AddressU,
     AddressV,
+    AddressW,
     BorderColor,
     MagFilter,
     MinFilter,
+    MipFilter,
+    LodBias,
+    /// The largest level that may be read, as an integer.
+    MaxMipLevel,
+    MinLod,
+    MaxLod,
+    SrgbTexture,
 
     AlphaBlendEnable,
     SeparateAlphaBlendEnable,
@@ -29,8 +37,18 @@ pub(crate) enum State {
     AlphaTestEnable,
     AlphaFunc,
     AlphaRef,
+    /// Its index is the target's.
     ColorWriteEnable,
+    SrgbWriteEnable,
     CullMode,
+
+    StencilEnable,
+    StencilFunc,
+    StencilRef,
+    StencilMask,
+    StencilWriteMask,
+    StencilPass,
+    StencilFail,
 
     Op(Channels),
     Arg(Channels, u8),
@@ -46,7 +64,7 @@ pub(crate) enum State {
 }
 
 /// The states that a pass has set, by state and index.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct States(FxHashMap<(State, u16), [u32; 4]>);
 
 impl States {
@@ -101,6 +119,7 @@ pub(crate) mod words {
         Comparison {
             Never = 1, Less = 2, Equal = 3, LessEqual = 4, Greater = 5, NotEqual = 6, GreaterEqual = 7, Always = 8,
         }
+        StencilOp { Keep = 1, Zero = 2, Replace = 3, IncrSat = 4, DecrSat = 5, Invert = 6, Incr = 7, Decr = 8 }
         Cull { None = 1, Cw = 2, Ccw = 3 }
         TextureOp {
             Disable = 1, SelectArg1 = 2, SelectArg2 = 3, Modulate = 4, Modulate2X = 5, Modulate4X = 6, Add = 7,

@@ -3,8 +3,8 @@
 use super::convert::Part;
 use super::{BufferMember, Lowerer, ObjectSource, Scalar, Shape, Type, Typed};
 use crate::front::syntax::{Declarator, Expr, Name, Parameter};
-use crate::front::{FUSION_NAMES, FUSION_ORDER, Profile, Shader, Stage};
-use crate::ir::{Axis, Binary, Input, Output, Semantic, Usage, Value};
+use crate::front::{InputOrder, Profile, Shader, Stage};
+use crate::ir::{Axis, Binary, Input, Output, Semantic, Unary, Usage, Value};
 use crate::source::{Fallible, Fault, Span};
 
 /// A shader, and what an effect needs to know of its registers.
@@ -73,11 +73,11 @@ impl Field {
     }
 }
 
-/// Fusion fills a Direct3D 11 shader's registers whatever their names, so `float4 tint : POSITION` works there.
-fn rename_labels(inputs: &mut [Vec<Field>]) {
+/// A host fills a Direct3D 11 shader's registers whatever their names, so `float4 tint : POSITION` works.
+fn rename_labels(inputs: &mut [Vec<Field>], order: InputOrder) {
     let provided = inputs.iter().flatten().filter(|field| field.is_provided());
     let claimed: Vec<_> = provided.filter_map(Field::parsed_semantic).collect();
-    let usual = FUSION_ORDER.into_iter().zip(FUSION_NAMES);
+    let usual = order.semantics().zip(order.0.iter().copied());
     for (field, (semantic, name)) in inputs.iter_mut().flatten().zip(usual) {
         if !field.is_provided() && !claimed.contains(&semantic) {
             field.semantic = Some((name.into(), 0));
@@ -111,6 +111,7 @@ impl<'a> Lowerer<'a> {
         function: &Name,
         arguments: &'a [Expr],
         by_position: bool,
+        order: InputOrder,
     ) -> Fallible<(Compiled<'a>, usize)> {
         let signature =
             self.functions.get(&function.text).and_then(|overloads| overloads.last()).cloned().ok_or_else(|| {
@@ -125,7 +126,7 @@ impl<'a> Lowerer<'a> {
         self.flow.check_limits(function.span)?;
         let mut fields: Vec<_> = parameters().map(|(parameter, ty)| parameter.input_fields(ty)).collect();
         if self.has_true_integers() {
-            rename_labels(&mut fields);
+            rename_labels(&mut fields, order);
         }
         for (((parameter, ty), default), fields) in parameters().zip(&signature.defaults).zip(fields) {
             let name = &parameter.declarator.name;
@@ -159,7 +160,9 @@ impl<'a> Lowerer<'a> {
             self.output(value, &declarator.name, declarator.bindings.semantic.as_ref(), &profile, &mut outputs)?;
         }
         let (needed, word) = match profile.stage {
-            Stage::Pixel => (Semantic(Usage::Color, 0), if profile.model < 4 { "COLOR" } else { "SV_TARGET" }),
+            Stage::Pixel | Stage::Fill => {
+                (Semantic(Usage::Color, 0), if profile.model < 4 { "COLOR" } else { "SV_TARGET" })
+            }
             Stage::Vertex => (Semantic::POSITION, "POSITION"),
         };
         if !outputs.iter().any(|&(output, _)| output == Output::Varying(needed, 0)) {
@@ -179,6 +182,10 @@ impl<'a> Lowerer<'a> {
         let ir = &mut self.flow.ir;
         let words = match (written.to_ascii_lowercase().as_str(), field.parsed_semantic()) {
             ("vpos", _) => [ir.input(Input::Pixel(Axis::X)), ir.input(Input::Pixel(Axis::Y)), Value::ZERO, Value::ZERO],
+            ("sv_vertexid", _) => {
+                let number = ir.input(Input::VertexId);
+                [ir.unary(Unary::IntToFloat, number); 4]
+            }
             ("vface", _) => [ir.input(Input::Face); 4],
             ("sv_isfrontface", _) => {
                 let face = ir.input(Input::Face);
@@ -207,7 +214,7 @@ impl<'a> Lowerer<'a> {
     ) -> Fallible<()> {
         let mut words = value.words.iter();
         for field in fields_of(&value.ty, name, semantic) {
-            let is_plain_color = field.semantic.is_none() && profile.stage == Stage::Pixel && outputs.is_empty();
+            let is_plain_color = field.semantic.is_none() && profile.stage != Stage::Vertex && outputs.is_empty();
             let semantic = field.parsed_semantic().or(is_plain_color.then_some(Semantic(Usage::Color, 0)));
             let semantic = semantic.ok_or_else(|| {
                 Fault::new(name.span, format!("the shader's output `{}` needs a semantic such as `COLOR0`", field.name))

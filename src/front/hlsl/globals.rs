@@ -1,8 +1,11 @@
 //! Global variables: those that the host sets, and the file's own.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
-use super::{Binding, Lowerer, Object, Scalar, Shape, Type, Typed, Unit};
+use super::registers::written_register;
+use super::{Annotations, Binding, Lowerer, Object, Scalar, Shape, Type, Typed, Unit};
 use crate::front::flow::Flow;
 use crate::front::syntax::{Buffer, Declaration, Declarator, ExprKind, Item, Statement, StatementKind};
 use crate::ir::{Arithmetic, Binary, Input, Unary, Value};
@@ -14,6 +17,7 @@ pub(crate) struct Globals {
     pub variables: Vec<Global>,
     /// What each [`Input::Global`] starts as: a float, a 32-bit integer, or for a `bool` 0 or 1.
     pub defaults: Vec<u32>,
+    pub texts: Vec<GlobalText>,
     by_name: FxHashMap<String, usize>,
 }
 
@@ -24,13 +28,19 @@ pub(crate) struct Global {
     pub ty: Type,
     pub first_word: usize,
     pub semantic: Option<String>,
-    pub annotations: Vec<(String, Annotation)>,
+    pub annotations: Annotations,
+    /// Whether it starts with a value of its own, and not merely as 0.
+    pub has_default: bool,
+    /// The first constant register, if the declaration names one.
+    pub register: Option<u16>,
 }
 
+/// A global `string`.
 #[derive(Clone, Debug)]
-pub(crate) enum Annotation {
-    Text(String),
-    Numbers(Vec<f32>),
+pub(crate) struct GlobalText {
+    pub span: Span,
+    pub semantic: Option<String>,
+    pub text: String,
 }
 
 /// A global that the host sets, as one lowerer sees it.
@@ -45,8 +55,17 @@ pub(super) struct Uniform<'a> {
 }
 
 impl Global {
-    pub fn annotation(&self, wanted: &str) -> Option<&Annotation> {
-        self.annotations.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted)).map(|(_, value)| value)
+    /// Its places among the [`Input::Global`]s.
+    pub fn words(&self) -> Range<usize> {
+        self.first_word..self.first_word + self.ty.size()
+    }
+
+    pub fn has_semantic(&self, wanted: &str) -> bool {
+        self.semantic.as_ref().is_some_and(|semantic| semantic.eq_ignore_ascii_case(wanted))
+    }
+
+    pub fn is_texture(&self) -> bool {
+        matches!(self.ty, Type::Object(Object::Texture(_)))
     }
 }
 
@@ -54,7 +73,7 @@ impl Globals {
     /// Works out every initializer. Also returns the work that took.
     pub fn of(unit: Unit<'_>, arithmetic: Arithmetic) -> Fallible<(Self, usize)> {
         let mut lowerer = Lowerer::new(unit, None, arithmetic, 0)?;
-        let mut globals = Self::default();
+        let mut globals = Self { texts: texts(unit.items), ..Self::default() };
         for index in 0..lowerer.uniforms.len() {
             let Uniform { declarator, ref ty, first_word, ref initial, .. } = lowerer.uniforms[index];
             let (ty, span) = (ty.clone(), declarator.name.span);
@@ -79,18 +98,24 @@ impl Globals {
                 first_word,
                 semantic: declarator.bindings.semantic.as_ref().map(|semantic| semantic.text.to_string()),
                 annotations: lowerer.annotations(&declarator.annotations)?,
+                has_default: declarator.initializer.is_some() || is_transform(declarator),
+                register: written_register(&declarator.bindings, 'c').map(|register| register as u16),
             });
         }
         Ok((globals, lowerer.flow.work()))
+    }
+
+    pub fn named(&self, name: &str) -> Option<&Global> {
+        self.by_name.get(name).map(|&index| &self.variables[index])
     }
 
     /// The type and words of a global or a part of one, such as `lights[1].color`.
     pub fn resolve(&self, path: &str) -> Option<(Type, Vec<usize>)> {
         let split = |text: &'_ str| text.find(['.', '[']).unwrap_or(text.len());
         let (name, mut rest) = path.split_at(split(path));
-        let global = &self.variables[*self.by_name.get(name)?];
+        let global = self.named(name)?;
         let mut ty = global.ty.clone();
-        let mut words: Vec<_> = (global.first_word..global.first_word + ty.size()).collect();
+        let mut words: Vec<_> = global.words().collect();
         while !rest.is_empty() {
             if let Some(after) = rest.strip_prefix('.') {
                 let (member, positions);
@@ -108,11 +133,21 @@ impl Globals {
     }
 }
 
+fn texts(items: &[Item]) -> Vec<GlobalText> {
+    let declarations = items.iter().filter_map(|item| if let Item::Declaration(one) = item { Some(one) } else { None });
+    let text = |declarator: &Declarator| {
+        let ExprKind::String(text) = &declarator.initializer.as_ref()?.kind else { return None };
+        let semantic = declarator.bindings.semantic.as_ref().map(|semantic| semantic.text.to_string());
+        Some(GlobalText { span: declarator.name.span, semantic, text: text.clone() })
+    };
+    declarations.flat_map(|declaration| &declaration.declarators).filter_map(text).collect()
+}
+
 /// Whether a matrix is one that an engine would fill with a transform.
 fn is_transform(declarator: &Declarator) -> bool {
     declarator.bindings.semantic.as_ref().is_some_and(|semantic| {
         let semantic = semantic.text.to_ascii_lowercase();
-        ["world", "view", "proj"].iter().any(|part| semantic.contains(part))
+        ["world", "view", "proj"].iter().any(|part| semantic.contains(part)) && !semantic.starts_with("viewport")
     })
 }
 
@@ -154,7 +189,11 @@ impl<'a> Lowerer<'a> {
     }
 
     /// A variable's first value, if it can be worked out here and without calling a function.
-    fn tentative_value(&mut self, declaration: &'a Declaration, declarator: &'a Declarator) -> Option<Typed> {
+    pub(super) fn tentative_value(
+        &mut self,
+        declaration: &'a Declaration,
+        declarator: &'a Declarator,
+    ) -> Option<Typed> {
         self.is_tentative = true;
         let value = self.resolve_type(&declaration.ty).and_then(|base| self.initial_value(&base, declarator));
         self.is_tentative = false;
@@ -258,33 +297,5 @@ impl<'a> Lowerer<'a> {
             scalar.map_or(stored, |scalar| self.read_stored(stored, scalar))
         });
         Some(Typed { words: words.collect(), ty, span })
-    }
-
-    /// Annotations belong to other programs, so one that cannot be worked out is left out.
-    fn annotations(&mut self, declarations: &'a [Declaration]) -> Fallible<Vec<(String, Annotation)>> {
-        let mut annotations = Vec::new();
-        for declaration in declarations {
-            for declarator in &declaration.declarators {
-                let annotation = self.tentative_value(declaration, declarator).and_then(|value| self.annotation(value));
-                annotations.extend(annotation.map(|annotation| (declarator.name.text.to_string(), annotation)));
-                self.flow.check_limits(declarator.name.span)?;
-            }
-        }
-        Ok(annotations)
-    }
-
-    fn annotation(&mut self, value: Typed) -> Option<Annotation> {
-        if let Type::Numeric(_, shape) = value.ty {
-            let floats = self.convert(value, &Type::Numeric(Scalar::Float, shape)).ok()?.words;
-            let numbers = floats.iter().map(|&word| self.flow.ir.constant(word).map(f32::from_bits));
-            return numbers.collect::<Option<_>>().map(Annotation::Numbers);
-        }
-        match &self.object(&value).ok()?.definition?.kind {
-            ExprKind::String(text) => {
-                self.flow.charge(text.len() / 16);
-                Some(Annotation::Text(text.clone()))
-            }
-            _ => None,
-        }
     }
 }

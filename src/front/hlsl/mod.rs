@@ -5,6 +5,7 @@
 //!
 //! In Direct3D 9 an integer is a whole float; in Direct3D 11 it is a true integer. A `bool` is a condition.
 
+mod annotations;
 mod call;
 mod convert;
 mod declare;
@@ -24,8 +25,9 @@ mod types;
 
 use std::rc::Rc;
 
+pub(crate) use annotations::Annotations;
 pub(crate) use entry::Compiled;
-pub(crate) use globals::{Annotation, Global, Globals};
+pub(crate) use globals::{Global, Globals};
 pub(crate) use packing::BufferMember;
 use rustc_hash::FxHashMap;
 use scope::{Binding, Scopes};

@@ -21,7 +21,7 @@ fn number_after(letter: char, name: &Name) -> Option<usize> {
     name.text.strip_prefix([letter, letter.to_ascii_uppercase()])?.parse::<u16>().ok().map(Into::into)
 }
 
-fn written_register(bindings: &Bindings, letter: char) -> Option<usize> {
+pub(super) fn written_register(bindings: &Bindings, letter: char) -> Option<usize> {
     bindings.registers.iter().find_map(|register| number_after(letter, register))
 }
 

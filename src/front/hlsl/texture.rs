@@ -1,12 +1,11 @@
 //! Reading textures: `tex2D` and its relatives, and the methods of `Texture2D`.
-//!
-//! There are no mipmaps, so levels, biases and gradients are checked and then have no effect.
 
 use super::intrinsic::float_vector;
 use super::{Lowerer, Object, Scalar, Type, Typed};
 use crate::front::Dimension;
+use crate::front::read::{Detail, Read};
 use crate::front::syntax::{Expr, Name};
-use crate::ir::{Axis, Binary, Input, Sample, SampleMode, Value};
+use crate::ir::{Binary, Extent, Input, Sample, SampleMode, Value};
 use crate::source::{Fallible, Fault, Span};
 
 /// One of the `tex…` functions.
@@ -56,9 +55,14 @@ impl<'a> Lowerer<'a> {
         self.provisional_stage(texture, Object::Texture(Dimension::Flat))
     }
 
-    fn coordinates(&mut self, value: &Typed, count: usize) -> Fallible<[Value; 2]> {
+    /// A 1D texture is read along its diagonal, as the compiler has it.
+    fn coordinates(&mut self, value: &Typed, count: usize) -> Fallible<[Value; 3]> {
         let words = self.convert(value.clone(), &Type::vector(Scalar::Float, count))?.words;
-        Ok([words[0], words[words.len().min(2) - 1]])
+        Ok([words[0], words[words.len().min(2) - 1], words.get(2).copied().unwrap_or(Value::ZERO)])
+    }
+
+    fn gradients(&mut self, steps: &[Typed], count: usize) -> Fallible<Detail> {
+        Ok(Detail::Gradients([self.coordinates(&steps[0], count)?, self.coordinates(&steps[1], count)?]))
     }
 
     pub(super) fn texture_function(&mut self, name: &Name, arguments: &[Typed], span: Span) -> Fallible<Typed> {
@@ -70,15 +74,20 @@ impl<'a> Lowerer<'a> {
         let Function { dimension, coordinates, variant } =
             function.ok_or_else(|| wrong_count(name, arguments.len()))?;
         let stage = self.provisional_stage(&arguments[0], Object::Sampler)?;
-        arguments[2..].iter().try_for_each(|gradient| gradient.numeric().map(drop))?;
-        let position = if matches!(variant, "" | "grad") {
-            self.coordinates(&arguments[1], coordinates)?
+        let (position, detail) = if matches!(variant, "" | "grad") {
+            let detail =
+                if arguments.len() == 4 { self.gradients(&arguments[2..], coordinates)? } else { Detail::USUAL };
+            (self.coordinates(&arguments[1], coordinates)?, detail)
         } else {
-            let [u, v, _, w] = self.floats(&arguments[1])?;
-            let position = [u, if coordinates == 1 { u } else { v }];
-            if variant == "proj" { position.map(|coordinate| self.flow.ir.div(coordinate, w)) } else { position }
+            let [u, v, w, last] = self.floats(&arguments[1])?;
+            let position = [u, if coordinates == 1 { u } else { v }, if coordinates == 3 { w } else { Value::ZERO }];
+            match variant {
+                "proj" => (position.map(|coordinate| self.flow.ir.div(coordinate, last)), Detail::USUAL),
+                "lod" => (position, Detail::Level(last)),
+                _ => (position, Detail::Bias(last)),
+            }
         };
-        Ok(float_vector(self.flow.sample(Sample::stage(stage), dimension, position, span), span))
+        Ok(float_vector(self.flow.sample(Read { dimension, detail, ..Read::of_stage(stage, position, span) }), span))
     }
 
     pub(super) fn method(&mut self, object: &'a Expr, name: &Name, expressions: &'a [Expr]) -> Fallible<Typed> {
@@ -130,26 +139,33 @@ impl<'a> Lowerer<'a> {
             let offset = self.coordinates(offset, count)?;
             self.apply_offset(&mut sample, &mut position, offset);
         }
+        let detail = match &*name.text {
+            "SampleLevel" => Detail::Level(self.coordinates(&arguments[2], 1)?[0]),
+            "SampleBias" => Detail::Bias(self.coordinates(&arguments[2], 1)?[0]),
+            "SampleGrad" => self.gradients(&arguments[2..], count)?,
+            _ => Detail::USUAL,
+        };
+        let read = Read { sample, dimension, position, detail, span };
         let Some(gathered) = gathered else {
-            let texel = self.flow.sample(sample, dimension, position, span);
+            let texel = self.flow.sample(read);
             return Ok(float_vector(texel.into_iter().take(source.channels.unwrap_or(4)), span));
         };
         let corners = [[0, 1], [1, 1], [1, 0], [0, 0]].map(|[right, down]| {
             let offset = [sample.offset[0] + right, sample.offset[1] + down];
-            self.flow.sample(Sample { mode: SampleMode::Corner, offset, ..sample }, dimension, position, span)
+            self.flow.sample(Read { sample: Sample { mode: SampleMode::Corner, offset, ..sample }, ..read })
                 [gathered.saturating_sub(1)]
         });
         Ok(float_vector(corners, span))
     }
 
     /// An offset that only unrolling would make constant moves the coordinates instead.
-    fn apply_offset(&mut self, sample: &mut Sample, position: &mut [Value; 2], offset: [Value; 2]) {
+    fn apply_offset(&mut self, sample: &mut Sample, position: &mut [Value; 3], offset: [Value; 3]) {
         let ir = &mut self.flow.ir;
-        for (index, axis) in [Axis::X, Axis::Y].into_iter().enumerate() {
+        for (index, extent) in [Extent::Width, Extent::Height].into_iter().enumerate() {
             if let Some(texels) = ir.constant(offset[index]).map(f32::from_bits).filter(|texels| texels.abs() <= 64.0) {
                 sample.offset[index] = texels as i8;
             } else {
-                let size = ir.input(Input::TextureSize(sample.texture, axis));
+                let size = ir.input(Input::TextureSize(sample.texture, extent));
                 let distance = ir.div(offset[index], size);
                 position[index] = ir.add(position[index], distance);
             }
@@ -159,8 +175,8 @@ impl<'a> Lowerer<'a> {
     /// `texture.Load(position, offset)` or `texture[position]`. A component after the coordinates is the mip level.
     pub(super) fn load_texel(&mut self, texture: &Typed, position: &Typed, offset: Option<&Typed>) -> Fallible<Typed> {
         let (source, stage) = (self.object(texture)?, self.texture_stage(texture)?);
-        let count = if source.is_one_dimensional { 1 } else { 2 };
-        let mut texel = [Value::ZERO; 2];
+        let (dimension, count) = self.layout(texture)?;
+        let mut texel = [Value::ZERO; 3];
         for part in [position].into_iter().chain(offset) {
             let words = self.convert(part.clone(), &Type::vector(Scalar::Int, count))?.words;
             for (sum, word) in texel.iter_mut().zip(words) {
@@ -168,31 +184,34 @@ impl<'a> Lowerer<'a> {
                 *sum = self.flow.ir.binary(Binary::IntAdd, *sum, word);
             }
         }
-        let level = self.words_as(position, Scalar::Bool)?.get(count).copied().unwrap_or(Value::FALSE);
-        // A level that does not exist reads as 0, like a column that does not.
-        texel[0] = self.flow.ir.or(texel[0], level);
-        let dimension =
-            if let Type::Object(Object::Texture(dimension)) = texture.ty { dimension } else { Dimension::Flat };
-        let channels =
-            self.flow.sample(Sample { mode: SampleMode::Load, ..Sample::stage(stage) }, dimension, texel, texture.span);
+        let level = self.words_as(position, Scalar::Int)?.get(count).copied().unwrap_or(Value::ZERO);
+        let detail = Detail::Level(self.true_integer(level));
+        let sample = Sample { mode: SampleMode::Load, ..Sample::stage(stage) };
+        let channels = self.flow.sample(Read { sample, dimension, position: texel, detail, span: texture.span });
         Ok(float_vector(channels.into_iter().take(source.channels.unwrap_or(4)), texture.span))
     }
 
+    /// A texture's shape, and how many sides it has.
+    fn layout(&self, texture: &Typed) -> Fallible<(Dimension, usize)> {
+        let dimension =
+            if let Type::Object(Object::Texture(dimension)) = texture.ty { dimension } else { Dimension::Flat };
+        let flat_sides = if self.object(texture)?.is_one_dimensional { 1 } else { 2 };
+        Ok((dimension, if dimension == Dimension::Volume { 3 } else { flat_sides }))
+    }
+
     fn get_dimensions(&mut self, texture: &Typed, name: &Name, targets: &'a [Expr]) -> Fallible<Typed> {
-        let stage = self.texture_stage(texture)?;
-        let axes = if self.object(texture)?.is_one_dimensional { &[Axis::X][..] } else { &[Axis::X, Axis::Y] };
-        let mut answers: Vec<_> =
-            axes.iter().map(|&axis| self.flow.ir.input(Input::TextureSize(stage, axis))).collect();
-        let targets = match targets {
-            _ if targets.len() == axes.len() => targets,
-            [level, targets @ ..] if targets.len() == axes.len() + 1 => {
-                let is_missing = self.condition(level)?;
-                answers.iter_mut().for_each(|size| *size = self.flow.ir.select(is_missing, Value::ZERO, *size));
-                answers.push(Value::ONE);
-                targets
+        let (stage, (_, sides)) = (self.texture_stage(texture)?, self.layout(texture)?);
+        let (level, targets) = match targets {
+            _ if targets.len() == sides => (Value::ZERO, targets),
+            [level, targets @ ..] if targets.len() == sides + 1 => {
+                let level = self.expression(level)?;
+                let level = self.convert(level, &Type::vector(Scalar::Int, 1))?.words[0];
+                (self.true_integer(level), targets)
             }
             _ => return Err(wrong_count(name, targets.len())),
         };
+        let size = self.flow.texture_size(stage, level);
+        let answers = size[..sides].iter().copied().chain([size[3]]);
         for (target, answer) in targets.iter().zip(answers) {
             let place = self.place(target)?;
             self.store(&place, float_vector([answer], target.span))?;

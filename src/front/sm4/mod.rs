@@ -18,13 +18,13 @@ mod syntax;
 pub(crate) use bytecode::{checksum_warning, disassemble, is_bytecode};
 pub(crate) use syntax::is_listing;
 
-use super::{Shader, Token};
+use super::{InputOrder, Shader, Token};
 use crate::source::{Fallible, Span};
 
 /// Compiles the preprocessed tokens of a listing.
 ///
 /// `source` is the text that `span` covers. It is needed because a listing names its inputs only in a comment.
-pub(crate) fn compile(tokens: &[Token], span: Span, source: &str) -> Fallible<Shader> {
+pub(crate) fn compile(tokens: &[Token], span: Span, source: &str, order: InputOrder) -> Fallible<Shader> {
     let listing = syntax::parse(tokens, span)?;
-    lower::lower(&listing, &signature::read_inputs(source, span)?, span)
+    lower::lower(&listing, &signature::read_inputs(source, span)?, order, span)
 }

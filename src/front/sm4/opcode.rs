@@ -67,6 +67,9 @@ pub(super) enum Formula {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Access {
     Sample,
+    SampleAtLevel,
+    SampleBiased,
+    SampleWithGradients,
     Gather,
     /// With an operand for the offset.
     GatherAt,
@@ -239,9 +242,9 @@ static OPCODES: &[Opcode] = &[
     op(203, "eval_snapped", (&[Float], &[Float, Int]), Snap),
     // Textures. They have no mipmaps, so a level, bias or gradient changes nothing.
     access(69, "sample", &[Float, Texture, Sampler], Access::Sample),
-    access(72, "sample_l", &[Float, Texture, Sampler, Float], Access::Sample),
-    access(74, "sample_b", &[Float, Texture, Sampler, Float], Access::Sample),
-    access(73, "sample_d", &[Float, Texture, Sampler, Float, Float], Access::Sample),
+    access(72, "sample_l", &[Float, Texture, Sampler, Float], Access::SampleAtLevel),
+    access(74, "sample_b", &[Float, Texture, Sampler, Float], Access::SampleBiased),
+    access(73, "sample_d", &[Float, Texture, Sampler, Float, Float], Access::SampleWithGradients),
     access(109, "gather4", &[Float, Texture, Sampler], Access::Gather),
     access(127, "gather4_po", &[Float, Int, Texture, Sampler], Access::GatherAt),
     access(45, "ld", &[Int, Texture], Access::Load),

@@ -31,7 +31,7 @@ impl Grammar {
 
     fn pass<'a>(&self, input: Tokens<'a>) -> Parsed<'a, Pass> {
         (caseless("pass"), opt(name), |i| self.annotations(i), |i| self.states(i), semicolons)
-            .map(|(keyword, _, annotations, states, _)| Pass { span: keyword.span, annotations, states })
+            .map(|(keyword, name, annotations, states, _)| Pass { name, span: keyword.span, annotations, states })
             .parse(input)
     }
 

@@ -116,6 +116,7 @@ pub(crate) struct Technique {
 
 #[derive(Debug)]
 pub(crate) struct Pass {
+    pub name: Option<Name>,
     pub span: Span,
     pub annotations: Vec<Declaration>,
     pub states: Vec<StateAssignment>,

@@ -1,14 +1,14 @@
-//! The texture instructions. There are no mipmaps, so a bias, a level or a gradient changes nothing.
+//! The texture instructions.
 
 use super::interface::coordinates;
 use super::operands::quotient_or_one;
 use super::{Components, Lowerer, Vector};
-use crate::front::Dimension;
 use crate::front::asm::instruction::{Instruction, Operand, Selector};
 use crate::front::asm::opcode::{ProductUse, Texture};
 use crate::front::asm::register::{Kind, Register};
 use crate::front::asm::version::PS_1;
-use crate::ir::{Builder, Input, Sample, Value};
+use crate::front::read::{Detail, Read};
+use crate::ir::{Builder, Input, Value};
 use crate::source::{Fallible, Fault};
 
 /// One row of the matrix product that consecutive texture stages compute.
@@ -24,16 +24,22 @@ impl Lowerer<'_> {
         let stage = instruction.operands[0].register.number;
         let ir = &mut self.flow.ir;
         let vector = match texture {
-            Texture::Sample => self.sample(instruction, [source[0], source[1]]),
+            Texture::Sample => self.sample(instruction, source, Detail::USUAL),
             Texture::SampleProjected => {
-                let position = [source[0], source[1]].map(|value| ir.div(value, source[3]));
-                self.sample(instruction, position)
+                let position = source.map(|value| ir.div(value, source[3]));
+                self.sample(instruction, position, Detail::USUAL)
+            }
+            Texture::SampleBiased => self.sample(instruction, source, Detail::Bias(source[3])),
+            Texture::SampleAtLevel => self.sample(instruction, source, Detail::Level(source[3])),
+            Texture::SampleWithGradients => {
+                let steps = [2, 1].map(|from_end| sources[sources.len() - from_end]).map(|[u, v, w, _]| [u, v, w]);
+                self.sample(instruction, source, Detail::Gradients(steps))
             }
             Texture::Stage => {
-                let [u, v, ..] = coordinates(ir, stage);
-                self.sample_stage(instruction, [u, v])
+                let [u, v, w, _] = coordinates(ir, stage);
+                self.sample_stage(instruction, [u, v, w])
             }
-            Texture::StageAt(u, v) => self.sample_stage(instruction, [source[u], source[v]]),
+            Texture::StageAt(u, v) => self.sample_stage(instruction, [source[u], source[v], source[2]]),
             Texture::CoordinatesAsColor => {
                 let [u, v, w, _] = coordinates(ir, stage).map(|value| ir.saturate(value));
                 [u, v, w, Value::ONE]
@@ -61,23 +67,22 @@ impl Lowerer<'_> {
     }
 
     /// Reads through the instruction's sampler register, whose swizzle applies to the colour.
-    fn sample(&mut self, instruction: &Instruction, position: [Value; 2]) -> Vector {
+    fn sample(&mut self, instruction: &Instruction, [u, v, w, _]: Vector, detail: Detail) -> Vector {
         let Operand { register, selector, .. } = instruction.operands[2];
-        let (sample, dimension) = (Sample::stage(register.number as u8), self.interface.dimension(register));
-        selector.swizzle(self.flow.sample(sample, dimension, position, instruction.span))
+        let read = Read::of_stage(register.number as u8, [u, v, w], instruction.span);
+        selector.swizzle(self.flow.sample(Read { dimension: self.interface.dimension(register), detail, ..read }))
     }
 
     /// Reads the stage that has the number of the instruction's target, as ps.1.x does.
-    fn sample_stage(&mut self, instruction: &Instruction, position: [Value; 2]) -> Vector {
-        let sample = Sample::stage(instruction.operands[0].register.number as u8);
-        self.flow.sample(sample, Dimension::Flat, position, instruction.span)
+    fn sample_stage(&mut self, instruction: &Instruction, position: [Value; 3]) -> Vector {
+        self.flow.sample(Read::of_stage(instruction.operands[0].register.number as u8, position, instruction.span))
     }
 
     fn sample_bumped(&mut self, instruction: &Instruction, bump: Vector) -> Vector {
         let stage = instruction.operands[0].register.number;
         let base = coordinates(&mut self.flow.ir, stage);
-        let position = perturb(&mut self.flow.ir, stage, base, bump);
-        self.sample_stage(instruction, position)
+        let [u, v] = perturb(&mut self.flow.ir, stage, base, bump);
+        self.sample_stage(instruction, [u, v, base[2]])
     }
 
     fn kill(&mut self, instruction: &Instruction) -> Fallible<()> {
@@ -126,7 +131,7 @@ impl Lowerer<'_> {
             ProductUse::Keep if rows == 1 => return Ok([u; 4].into()),
             ProductUse::Keep => return Ok([u, v, w, Value::ONE].into()),
             ProductUse::Depth => return Ok(self.set_depth(instruction, u, v)),
-            ProductUse::Sample => [u, v],
+            ProductUse::Sample => [u, v, w],
             ProductUse::Reflect => reflect(ir, [u, v, w], &sources[1]),
             ProductUse::ReflectVarying => {
                 let eye: Vec<_> = found.iter().map(|row| coordinates(ir, row.stage)[3]).collect();
@@ -142,12 +147,12 @@ fn row_product(ir: &mut Builder, stage: u16, vector: Vector) -> Value {
     ir.dot(&row[..3], &vector)
 }
 
-/// The x and y of `2 (N·E) / (N·N) N - E`.
-fn reflect(ir: &mut Builder, normal: [Value; 3], eye: &[Value]) -> [Value; 2] {
+/// `2 (N·E) / (N·N) N - E`.
+fn reflect(ir: &mut Builder, normal: [Value; 3], eye: &[Value]) -> [Value; 3] {
     let (along, square) = (ir.dot(&normal, eye), ir.dot(&normal, &normal));
     let twice = ir.add(along, along);
     let factor = ir.div(twice, square);
-    [0, 1].map(|axis| {
+    [0, 1, 2].map(|axis| {
         let scaled = ir.mul(factor, normal[axis]);
         ir.sub(scaled, eye[axis])
     })

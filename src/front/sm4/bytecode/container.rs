@@ -49,7 +49,7 @@ impl<'a> Container<'a> {
 /// The error for a sound file that holds something other than what madfx runs.
 pub(super) fn foreign(content: &str) -> Fault {
     Fault::new(None, format!("this file holds {content}, not a Direct3D 11 pixel shader"))
-        .help("compile the effect's `ps_main` for `ps_4_0` or `ps_5_0`")
+        .help("compile the effect's pixel shader for `ps_4_0` or `ps_5_0`")
 }
 
 /// As much as the header says there is. Dumpers may leave padding after that.

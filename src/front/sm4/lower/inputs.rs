@@ -1,9 +1,9 @@
 //! Decides what each component of the `v#` registers holds.
 //!
-//! A system value's declaration comes first, then the signature's table, then the order in which Fusion passes its
-//! inputs.
+//! A system value's declaration comes first, then the signature's table, then the order in which the host passes
+//! its inputs.
 
-use crate::front::FUSION_ORDER;
+use crate::front::InputOrder;
 use crate::front::sm4::keyword::SystemValue;
 use crate::front::sm4::listing::InputDeclaration;
 use crate::front::sm4::register::File;
@@ -28,9 +28,10 @@ pub(super) struct Inputs {
 }
 
 impl Inputs {
-    pub fn new(named: &[NamedInput], declarations: &[InputDeclaration]) -> Self {
+    pub fn new(named: &[NamedInput], declarations: &[InputDeclaration], order: InputOrder) -> Self {
+        let order: Vec<_> = order.semantics().collect();
         let usual: Vec<_> =
-            (0..File::Input.count().unwrap_or(0)).map(|number| usual_semantic(number, declarations)).collect();
+            (0..File::Input.count().unwrap_or(0)).map(|number| usual_semantic(number, declarations, &order)).collect();
         let whole = |&semantic| [0, 1, 2, 3].map(|component| Content::Varying(semantic, component));
         let mut inputs =
             Self { registers: usual.iter().map(whole).collect(), signature: Vec::new(), warnings: Vec::new() };
@@ -41,20 +42,20 @@ impl Inputs {
                 Some((semantic, nearest?.span))
             }));
         }
-        inputs.apply_table(named);
+        inputs.apply_table(named, &order);
         declarations.iter().for_each(|declaration| inputs.apply_declaration(declaration));
         inputs
     }
 
-    fn apply_table(&mut self, named: &[NamedInput]) {
+    fn apply_table(&mut self, named: &[NamedInput], order: &[Semantic]) {
         for input in named {
             self.registers[input.register as usize] = [Content::Zero; 4];
         }
-        let is_unclaimed = FUSION_ORDER.map(|usual| named.iter().all(|input| provided_semantic(input) != Some(usual)));
+        let is_unclaimed = |usual: &Semantic| named.iter().all(|input| provided_semantic(input) != Some(*usual));
         for input in named {
-            // Fusion fills registers whatever their names, so `float4 tint : POSITION` works there.
+            // A host fills registers whatever their names, so `float4 tint : POSITION` works.
             let number = input.register as usize;
-            let usual = FUSION_ORDER.get(number).copied().filter(|_| !input.is_system_value && is_unclaimed[number]);
+            let usual = order.get(number).copied().filter(|usual| !input.is_system_value && is_unclaimed(usual));
             let semantic = provided_semantic(input).or(usual);
             for (part, &component) in (0..).zip(&input.components) {
                 self.registers[number][component] =
@@ -111,8 +112,8 @@ fn provided_semantic(input: &NamedInput) -> Option<Semantic> {
 }
 
 /// What a register holds if no table says.
-fn usual_semantic(number: u32, declarations: &[InputDeclaration]) -> Semantic {
-    let is_usually_position = FUSION_ORDER.get(number as usize) == Some(&Semantic::POSITION);
+fn usual_semantic(number: u32, declarations: &[InputDeclaration], order: &[Semantic]) -> Semantic {
+    let is_usually_position = order.get(number as usize) == Some(&Semantic::POSITION);
     let is_position = |declared: &&InputDeclaration| declared.system_value == Some(SystemValue::Position);
     let position = declarations.iter().find(is_position).map(|declared| declared.number);
     let mut ordinary = declarations.iter().filter(|declared| declared.system_value.is_none());

@@ -17,16 +17,16 @@ use super::listing::{Instruction, Listing, Operand, Place, Resource};
 use super::opcode::{Action, Formula, Role};
 use super::register::{File, Register};
 use super::signature::NamedInput;
-use crate::front::Shader;
 use crate::front::flow::Flow;
+use crate::front::{InputOrder, Shader};
 use crate::ir::{Arithmetic, Axis, Binary, Output, Semantic, Unary, Usage, Value};
 use crate::source::{Fallible, Fault, Span};
 
-pub(super) fn lower(listing: &Listing, named_inputs: &[NamedInput], span: Span) -> Fallible<Shader> {
+pub(super) fn lower(listing: &Listing, named_inputs: &[NamedInput], order: InputOrder, span: Span) -> Fallible<Shader> {
     let outline = Outline::of(&listing.instructions)?;
     let mut flow = Flow::new(Arithmetic::Ieee);
     let storage = Storage::declare(listing, &mut flow)?;
-    let inputs = Inputs::new(named_inputs, &listing.declarations.inputs);
+    let inputs = Inputs::new(named_inputs, &listing.declarations.inputs, order);
     let resources = listing.declarations.resources.iter().copied().collect();
     let mut lowerer = Lowerer { flow, storage, inputs, resources };
     lowerer.run(&listing.instructions, &outline)?;

@@ -1,13 +1,14 @@
-//! Lowers the instructions that read textures. An image is a texture with one mipmap level and one layer.
+//! Lowers the instructions that read textures. An image is an array of one layer.
 
 use super::Lowerer;
 use crate::front::Dimension;
+use crate::front::read::{Detail, Read, level_for};
 use crate::front::sm4::integer;
 use crate::front::sm4::keyword::{Layout, SizeFormat};
 use crate::front::sm4::listing::{Instruction, Operand};
 use crate::front::sm4::opcode::{self, Access, Role};
 use crate::front::sm4::register::{File, Register};
-use crate::ir::{Axis, Binary, Input, Sample, SampleMode, Unary, Value};
+use crate::ir::{Axis, Binary, Extent, Input, Sample, SampleMode, Unary, Value};
 use crate::source::{Fallible, Span};
 
 /// One instruction's use of a texture.
@@ -31,6 +32,15 @@ impl Lookup {
             _ => None,
         }
     }
+
+    fn at(self, position: [Value; 3], detail: Detail) -> Read {
+        let dimension = match self.layout {
+            Layout::Cube => Dimension::Cube,
+            Layout::Volume => Dimension::Volume,
+            _ => Dimension::Flat,
+        };
+        Read { sample: self.sample, dimension, position, detail, span: self.span }
+    }
 }
 
 fn operand_for(instruction: &Instruction, wanted: Role) -> Option<&Operand> {
@@ -42,9 +52,9 @@ impl Lowerer {
     pub(super) fn access(&mut self, instruction: &Instruction, access: Access) -> Fallible<[Value; 4]> {
         let lookup = self.lookup(instruction, access)?;
         let values = match access {
-            Access::Sample => {
-                let coordinates = self.coordinates(instruction, lookup)?;
-                self.texel(lookup, coordinates)
+            Access::Sample | Access::SampleAtLevel | Access::SampleBiased | Access::SampleWithGradients => {
+                let (position, detail) = (self.coordinates(instruction, lookup)?, self.detail(instruction, access)?);
+                self.flow.sample(lookup.at(position, detail))
             }
             Access::Gather | Access::GatherAt => self.gather(instruction, access, lookup)?,
             Access::Load => self.load(instruction, lookup)?,
@@ -74,23 +84,34 @@ impl Lowerer {
         }
     }
 
-    fn texel(&mut self, lookup: Lookup, coordinates: [Value; 2]) -> [Value; 4] {
-        let dimension = match lookup.layout {
-            Layout::Cube => Dimension::Cube,
-            Layout::Volume => Dimension::Volume,
-            _ => Dimension::Flat,
-        };
-        self.flow.sample(lookup.sample, dimension, coordinates, lookup.span)
+    fn detail(&mut self, instruction: &Instruction, access: Access) -> Fallible<Detail> {
+        Ok(match access {
+            Access::SampleAtLevel => Detail::Level(self.source(instruction, 3, 0)?),
+            Access::SampleBiased => Detail::Bias(self.source(instruction, 3, 0)?),
+            Access::SampleWithGradients => {
+                Detail::Gradients([self.triple(instruction, 3)?, self.triple(instruction, 4)?])
+            }
+            _ => Detail::USUAL,
+        })
     }
 
-    fn coordinates(&mut self, instruction: &Instruction, lookup: Lookup) -> Fallible<[Value; 2]> {
+    fn triple(&mut self, instruction: &Instruction, position: usize) -> Fallible<[Value; 3]> {
+        let [first, second] = self.pair(instruction, position)?;
+        Ok([first, second, self.source(instruction, position, 2)?])
+    }
+
+    fn coordinates(&mut self, instruction: &Instruction, lookup: Lookup) -> Fallible<[Value; 3]> {
+        if matches!(lookup.layout, Layout::Cube | Layout::Volume) {
+            return self.triple(instruction, 0);
+        }
         let [u, v] = self.pair(instruction, 0)?;
-        Ok([u, if lookup.is_one_row() { self.flow.ir.float(0.5) } else { v }])
+        Ok([u, if lookup.is_one_row() { self.flow.ir.float(0.5) } else { v }, Value::ZERO])
     }
 
     /// The width and the height, as floats.
     fn size(&mut self, lookup: Lookup) -> [Value; 2] {
-        [Axis::X, Axis::Y].map(|axis| self.flow.ir.input(Input::TextureSize(lookup.sample.texture, axis)))
+        let stage = lookup.sample.texture;
+        [Extent::Width, Extent::Height].map(|extent| self.flow.ir.input(Input::TextureSize(stage, extent)))
     }
 
     fn gather(&mut self, instruction: &Instruction, access: Access, mut lookup: Lookup) -> Fallible<[Value; 4]> {
@@ -116,7 +137,7 @@ impl Lowerer {
         Ok(CORNERS.map(|corner| {
             let offset = [0, 1].map(|axis| lookup.sample.offset[axis] + corner[axis]);
             let sample = Sample { mode: SampleMode::Corner, offset, ..lookup.sample };
-            self.texel(Lookup { sample, ..lookup }, coordinates)[usize::from(channel)]
+            self.flow.sample(Lookup { sample, ..lookup }.at(coordinates, Detail::USUAL))[usize::from(channel)]
         }))
     }
 
@@ -124,44 +145,40 @@ impl Lowerer {
         let [column, row] = self.pair(instruction, 0)?;
         let level = self.source(instruction, 0, 3)?;
         let layer = lookup.layer_lane().map_or(Ok(Value::ZERO), |lane| self.source(instruction, 0, lane))?;
-        let elsewhere = self.flow.ir.or(level, layer);
         lookup.sample.mode = SampleMode::Load;
-        let texel = self.texel(lookup, [column, if lookup.is_one_row() { Value::ZERO } else { row }]);
-        Ok(texel.map(|channel| integer::choose(&mut self.flow.ir, elsewhere, Value::ZERO, channel)))
+        let position = [column, if lookup.is_one_row() { Value::ZERO } else { row }, layer];
+        Ok(self.flow.sample(lookup.at(position, Detail::Level(level))))
     }
 
     /// The width, height and layers at a mipmap level, and the number of levels.
     fn size_query(&mut self, instruction: &Instruction, lookup: Lookup) -> Fallible<[Value; 4]> {
-        let (level, [width, height]) = (self.source(instruction, 0, 0)?, self.size(lookup));
+        let level = self.source(instruction, 0, 0)?;
+        let [width, height, depth, levels] = self.flow.texture_size(lookup.sample.texture, level);
         let format = instruction.suffixes.size_format;
         let ir = &mut self.flow.ir;
-        let one_if_bound = ir.min(width, Value::ONE);
         let mut extent = |size: Value, has_reciprocal: bool| {
-            let size = integer::choose(ir, level, Value::ZERO, size);
             if has_reciprocal && format == SizeFormat::Reciprocal { ir.rcp(size) } else { size }
         };
-        let mut sizes = [extent(width, true), Value::ZERO, Value::ZERO, one_if_bound];
+        let mut sizes = [extent(width, true), Value::ZERO, Value::ZERO, levels];
         if !lookup.is_one_row() {
             sizes[1] = extent(height, true);
         }
         if let Some(lane) = lookup.layer_lane() {
-            sizes[lane] = extent(one_if_bound, lookup.layout == Layout::Volume);
+            sizes[lane] = extent(depth, lookup.layout == Layout::Volume);
         }
         Ok(if format == SizeFormat::Uint { sizes.map(|size| ir.unary(Unary::FloatToInt, size)) } else { sizes })
     }
 
-    /// The level that is sampled, which is always 0, and the level that would be if there were mipmaps.
+    /// The level that is sampled, and the level that would be if the texture had every one.
     fn detail_level(&mut self, instruction: &Instruction, lookup: Lookup) -> Fallible<[Value; 4]> {
-        let (coordinates, size) = (self.coordinates(instruction, lookup)?, self.size(lookup));
+        let position = self.coordinates(instruction, lookup)?;
         let ir = &mut self.flow.ir;
-        let texels = [0, 1].map(|axis| ir.mul(coordinates[axis], size[axis]));
-        let [across, down] = [Axis::X, Axis::Y].map(|axis| {
-            let step = texels.map(|position| ir.derivative(axis, position));
-            ir.dot(&step, &step)
-        });
-        let longest_squared = ir.max(across, down);
-        let doubled = ir.log2(longest_squared);
-        let level = ir.with_float(Binary::Mul, doubled, 0.5);
-        Ok([Value::ZERO, integer::choose(ir, size[0], level, Value::ZERO), Value::ZERO, Value::ZERO])
+        let steps = [Axis::X, Axis::Y].map(|axis| position.map(|coordinate| ir.derivative(axis, coordinate)));
+        let level = level_for(ir, &lookup.at(position, Detail::USUAL), steps);
+        let levels = ir.input(Input::TextureSize(lookup.sample.texture, Extent::Levels));
+        let level = integer::choose(ir, levels, level, Value::ZERO);
+        let last = ir.sub(levels, Value::ONE);
+        let sampled = ir.min(level, last);
+        Ok([ir.max(sampled, Value::ZERO), level, Value::ZERO, Value::ZERO])
     }
 }
