@@ -29,6 +29,9 @@ struct Details {
     place: Option<Place>,
     label: Option<String>,
     help: Option<String>,
+    is_refusal: bool,
+    code: Option<&'static str>,
+    further: Vec<Diagnostic>,
 }
 
 /// Where in a source file something is.
@@ -84,13 +87,28 @@ impl Diagnostic {
         self.0.help.as_deref()
     }
 
+    /// Whether the game would refuse to load the effect for this. If it is only a warning, madfx still draws it.
+    pub fn is_refusal(&self) -> bool {
+        self.0.is_refusal
+    }
+
+    /// The code that Microsoft's compiler gives for the same fault, such as `X3004`.
+    pub fn code(&self) -> Option<&str> {
+        self.0.code
+    }
+
+    /// The other errors that were found along with this one. They are not part of its report.
+    pub fn further(&self) -> &[Self] {
+        &self.0.further
+    }
+
     /// The whole report, coloured with ANSI escape codes.
     pub fn to_colored_string(&self) -> String {
         self.render(Renderer::styled())
     }
 
     fn render(&self, renderer: Renderer) -> String {
-        let Details { severity, message, place, label, help } = &*self.0;
+        let Details { severity, message, place, label, help, is_refusal, code, .. } = &*self.0;
         let level = if *severity == Severity::Error { Level::ERROR } else { Level::WARNING };
         let snippet = place.as_ref().map(|place| {
             Snippet::source(&place.line_text)
@@ -99,7 +117,10 @@ impl Diagnostic {
                 .annotation(AnnotationKind::Primary.span(place.marked.clone()).label(label.as_deref()))
         });
         let help = help.as_deref().map(|help| Level::HELP.message(help));
-        renderer.render(&[Group::with_title(level.primary_title(message)).elements(snippet).elements(help)])
+        let refusal = is_refusal.then(|| Level::NOTE.message("the game would refuse this file"));
+        let title = level.primary_title(message);
+        let title = if let Some(code) = *code { title.id(code) } else { title };
+        renderer.render(&[Group::with_title(title).elements(snippet).elements(refusal).elements(help)])
     }
 }
 
@@ -113,30 +134,34 @@ impl std::error::Error for Diagnostic {}
 
 /// For a fault that has no span.
 impl From<Fault> for Diagnostic {
-    fn from(Fault(fault): Fault) -> Self {
-        Sources::default().error(Fault(Box::new(fault::Details { span: None, ..*fault })))
+    fn from(fault: Fault) -> Self {
+        let unplaced = |Fault(fault)| Fault(Box::new(fault::Details { span: None, ..*fault }));
+        Sources::default().errors(fault.flatten().map(unplaced))
     }
 }
 
 impl Sources {
     pub fn error(&self, fault: Fault) -> Diagnostic {
-        self.diagnose(Severity::Error, fault)
+        self.errors(fault.flatten())
+    }
+
+    /// The first of `faults`, which carries the rest.
+    fn errors(&self, faults: impl Iterator<Item = Fault>) -> Diagnostic {
+        let mut errors = worth_reading(faults).into_iter().map(|fault| self.diagnose(Severity::Error, fault));
+        let mut first = errors.next().expect("a fault is the first of its own list");
+        first.0.further = errors.collect();
+        first
     }
 
     pub fn warning(&self, fault: Fault) -> Diagnostic {
         self.diagnose(Severity::Warning, fault)
     }
 
-    /// Leaves out repeats, and stops at more than anyone would read.
     pub fn warnings(&self, faults: impl IntoIterator<Item = Fault>) -> Vec<Diagnostic> {
-        const MOST: usize = 100;
-        let mut distinct = Vec::new();
-        for fault in faults {
-            if distinct.len() < MOST && !distinct.contains(&fault) {
-                distinct.push(fault);
-            }
-        }
-        distinct.into_iter().map(|fault| self.warning(fault)).collect()
+        worth_reading(faults.into_iter().flat_map(Fault::flatten))
+            .into_iter()
+            .map(|fault| self.warning(fault))
+            .collect()
     }
 
     fn diagnose(&self, severity: Severity, Fault(fault): Fault) -> Diagnostic {
@@ -146,6 +171,9 @@ impl Sources {
             place: fault.span.map(|span| self.place(span)),
             label: fault.label.as_deref().map(printable),
             help: fault.help.as_deref().map(printable),
+            is_refusal: fault.is_refusal,
+            code: fault.code,
+            further: Vec::new(),
         }))
     }
 
@@ -172,7 +200,47 @@ impl Sources {
     }
 }
 
+/// Leaves out repeats, and stops at more than anyone would read. Other faults never crowd out the first refusal.
+fn worth_reading(faults: impl Iterator<Item = Fault>) -> Vec<Fault> {
+    const MOST: usize = 100;
+    let (mut distinct, mut has_refusal) = (Vec::new(), false);
+    for fault in faults {
+        if (distinct.len() < MOST || fault.0.is_refusal && !has_refusal) && !distinct.contains(&fault) {
+            has_refusal |= fault.0.is_refusal;
+            distinct.push(fault);
+        }
+    }
+    distinct
+}
+
 /// Messages quote strangers' files, whose escape codes must not reach a terminal.
 fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\t', "\u{fffd}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_refusal_shows_its_code() {
+        let error = Diagnostic::from(Fault::new(None, "`x` is not declared").refused("X3004"));
+        assert_eq!((error.is_refusal(), error.code()), (true, Some("X3004")));
+        assert!(error.to_string().starts_with("error[X3004]: `x` is not declared"), "{error}");
+    }
+
+    #[test]
+    fn further_errors_are_one_list_without_repeats() {
+        let fault = |message| Fault::new(None, message);
+        let nested = fault("b").with_further(vec![fault("c"), fault("a")]);
+        let error = Diagnostic::from(fault("a").with_further(vec![nested, fault("c")]));
+        assert_eq!(error.further().iter().map(Diagnostic::message).collect::<Vec<_>>(), ["b", "c"]);
+    }
+
+    #[test]
+    fn a_refusal_is_kept_after_any_number_of_warnings() {
+        let warnings = (0..500).map(|index| Fault::new(None, index.to_string()));
+        let kept = Sources::default().warnings(warnings.chain([Fault::new(None, "last").refused(None)]));
+        assert!(kept.len() < 500 && kept.iter().any(Diagnostic::is_refusal));
+    }
 }

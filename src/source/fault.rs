@@ -9,17 +9,21 @@ pub(crate) type Fallible<T> = Result<T, Fault>;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Fault(pub(super) Box<Details>);
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Details {
     pub message: String,
     pub span: Option<Span>,
     pub label: Option<String>,
     pub help: Option<String>,
+    pub is_refusal: bool,
+    pub code: Option<&'static str>,
+    /// None of these has further faults of its own.
+    pub further: Vec<Fault>,
 }
 
 impl Fault {
     pub fn new(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { message: message.into(), span: span.into(), label: None, help: None }))
+        Self(Box::new(Details { message: message.into(), span: span.into(), ..Details::default() }))
     }
 
     /// Says that `subject` ("this array") is too large.
@@ -37,6 +41,24 @@ impl Fault {
     pub fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self
+    }
+
+    /// Says that the game would refuse the file for this, with Microsoft's `code` ("X3004") where there is one.
+    pub fn refused(mut self, code: impl Into<Option<&'static str>>) -> Self {
+        (self.0.is_refusal, self.0.code) = (true, code.into());
+        self
+    }
+
+    /// Carries the other errors of the same file along with this one, which is the first.
+    pub fn with_further(mut self, further: Vec<Self>) -> Self {
+        self.0.further.extend(further.into_iter().flat_map(Self::flatten));
+        self
+    }
+
+    /// This fault alone, then each of its further ones.
+    pub(super) fn flatten(mut self) -> impl Iterator<Item = Self> {
+        let further = std::mem::take(&mut self.0.further);
+        std::iter::once(self).chain(further)
     }
 
     /// Suggests the candidate that `name` is probably a misspelling of, if there is one.
