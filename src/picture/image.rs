@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
-use super::webp;
+use super::{Layers, webp};
 use crate::source::limits;
 use crate::source::{Diagnostic, Fault, Files};
 
@@ -18,6 +18,7 @@ pub struct Image {
     width: u32,
     height: u32,
     bytes: Arc<Vec<u8>>,
+    layers: Option<Arc<Layers>>,
 }
 
 impl Image {
@@ -30,7 +31,7 @@ impl Image {
         if bytes.len() != width as usize * height as usize * 4 {
             return Err(Diagnostic::error(format!("{} bytes are not a {width}×{height} RGBA image", bytes.len())));
         }
-        Ok(Self { width, height, bytes: Arc::new(bytes) })
+        Ok(Self { width, height, bytes: Arc::new(bytes), layers: None })
     }
 
     /// Reads an image file. Of an animation, it reads the first frame.
@@ -127,13 +128,19 @@ impl Image {
         Arc::unwrap_or_clone(self.bytes)
     }
 
+    /// What its file holds beyond these pixels, if anything.
+    #[allow(dead_code)]
+    pub(crate) fn layers(&self) -> Option<&Layers> {
+        self.layers.as_deref()
+    }
+
     pub(crate) fn size(&self) -> [usize; 2] {
         [self.width as usize, self.height as usize]
     }
 
     /// Transparent black. The size must be that of some image.
     pub(crate) fn blank([width, height]: [usize; 2]) -> Self {
-        Self { width: width as u32, height: height as u32, bytes: Arc::new(vec![0; width * height * 4]) }
+        Self { width: width as u32, height: height as u32, bytes: Arc::new(vec![0; width * height * 4]), layers: None }
     }
 
     /// The pixels of an image of the given size that no clone shares, with any content.
@@ -141,6 +148,7 @@ impl Image {
         if self.size() != size || Arc::get_mut(&mut self.bytes).is_none() {
             *self = Self::blank(size);
         }
+        self.layers = None;
         Arc::make_mut(&mut self.bytes).as_chunks_mut().0
     }
 }
