@@ -5,6 +5,7 @@ mod batch;
 mod chain;
 mod formats;
 mod gallery;
+mod lists;
 mod presets;
 mod sandbox;
 #[cfg(unix)]

@@ -1,9 +1,10 @@
 //! The images that files, folders, patterns and lists stand for.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+mod list;
+
 use std::path::{Path, PathBuf};
 
+use self::list::List;
 use super::is_standard_stream;
 use crate::app::cli::search::{Found, Search};
 use crate::app::failure::Failure;
@@ -31,12 +32,7 @@ impl Inputs {
         let avoided = output_folder.map(identity);
         arguments.iter().try_for_each(|argument| inputs.add(argument, avoided.as_deref()))?;
         if let Some(list) = list {
-            let unreadable = |error| Failure::io("read", list, &error);
-            for line in lines(list).map_err(unreadable)? {
-                if let Some(path) = listed_path(line.map_err(unreadable)?) {
-                    inputs.add(&path, avoided.as_deref())?;
-                }
-            }
+            List::open(list)?.paths().try_for_each(|path| inputs.add(&path, avoided.as_deref()))?;
         }
         Ok(inputs)
     }
@@ -72,38 +68,4 @@ impl Inputs {
             mirrored.map(|mirrored| Input { path: base.join(&mirrored), mirrored })
         })
     }
-}
-
-/// A list's entries, which end in line feeds, or in NULs as `find -print0` writes them.
-fn lines(list: &Path) -> io::Result<impl Iterator<Item = io::Result<Vec<u8>>>> {
-    let file: Box<dyn Read> =
-        if is_standard_stream(list) { Box::new(io::stdin()) } else { Box::new(File::open(list)?) };
-    let mut reader: Box<dyn BufRead> = Box::new(BufReader::new(file));
-    // Windows PowerShell writes UTF-16, with a mark.
-    if let Some((encoding, _)) = encoding_rs::Encoding::for_bom(reader.fill_buf()?) {
-        let mut bytes = Vec::new();
-        reader.read_to_end(&mut bytes)?;
-        reader = Box::new(io::Cursor::new(encoding.decode(&bytes).0.into_owned()));
-    }
-    let separator = if reader.fill_buf()?.contains(&0) { 0 } else { b'\n' };
-    Ok(reader.split(separator))
-}
-
-/// `None` for a blank line.
-fn listed_path(line: Vec<u8>) -> Option<PathBuf> {
-    let exact = path_from(line.strip_suffix(b"\r").unwrap_or(&line));
-    let trimmed = line.trim_ascii();
-    // Explorer's "Copy as path" adds quotes.
-    let bare = trimmed.strip_prefix(b"\"").and_then(|rest| rest.strip_suffix(b"\"")).unwrap_or(trimmed);
-    (!bare.is_empty()).then(|| if exact.exists() { exact } else { path_from(bare) })
-}
-
-#[cfg(unix)]
-fn path_from(bytes: &[u8]) -> PathBuf {
-    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
-}
-
-#[cfg(not(unix))]
-fn path_from(bytes: &[u8]) -> PathBuf {
-    String::from_utf8_lossy(bytes).into_owned().into()
 }
