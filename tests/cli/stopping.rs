@@ -2,7 +2,7 @@
 
 use std::fs::{self, File, Permissions};
 use std::io::Read;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, Stdio};
 use std::time::Duration;
@@ -101,4 +101,53 @@ fn files_have_ordinary_permissions_and_links_survive() {
 
     fs::set_permissions(sandbox.path("new.png"), Permissions::from_mode(0o444)).unwrap();
     sandbox.run("apply invert in.png -o new.png").exits(1, "the file is read-only");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_hangup_leaves_no_temporary_file_and_nohup_still_works() {
+    const SIGHUP: i32 = 1;
+    let sandbox = Sandbox::new();
+    sandbox.image("in.png", &[ORANGE; 4000]);
+    let hang_up = |folder: &str, disposition: &str, frames: usize| {
+        let mut command = Command::new("env");
+        command.args([disposition, env!("CARGO_BIN_EXE_madfx")]).current_dir(sandbox.path(""));
+        let arguments = format!("apply gain.fx in.png --animate gain=0:1 --frames {frames} -o {folder}/%d.rgba");
+        let mut child = command.args(arguments.split(' ')).spawn().unwrap();
+        while sandbox.files(folder).is_empty() {
+            assert!(child.try_wait().unwrap().is_none() || !sandbox.files(folder).is_empty());
+        }
+        Command::new("sh").args(["-c", &format!("kill -HUP {}", child.id())]).output().unwrap();
+        let status = child.wait().unwrap();
+        assert!(sandbox.files(folder).iter().all(|name| name.ends_with(".rgba")));
+        status
+    };
+    for round in 0..8 {
+        assert_eq!(hang_up(&format!("out{round}"), "--default-signal=HUP", 20_000).signal(), Some(SIGHUP));
+    }
+    assert!(hang_up("nohup", "--ignore-signal=HUP", 300).success());
+    assert_eq!(sandbox.files("nohup").len(), 300);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_limit_on_file_size_leaves_no_temporary_file() {
+    const SIGXFSZ: i32 = 25;
+    let sandbox = Sandbox::new();
+    sandbox.image("in.png", &[ORANGE; 4000]);
+    let run = run_after(&sandbox, "ulimit -c 0; ulimit -f 1", "apply invert in.png -o out/ --format raw");
+    assert_eq!((run.0.status.signal(), sandbox.files("out")), (Some(SIGXFSZ), vec![]));
+}
+
+#[test]
+fn a_replaced_file_keeps_its_owner_and_a_parted_link_is_told() {
+    let sandbox = Sandbox::new();
+    let owner = || fs::metadata(sandbox.path("in.png")).map(|file| (file.uid(), file.gid())).unwrap();
+    if owner().0 == 0 {
+        chown(sandbox.path("in.png"), Some(1234), Some(5678)).unwrap();
+    }
+    let before = owner();
+    fs::hard_link(sandbox.path("in.png"), sandbox.path("twin.png")).unwrap();
+    sandbox.run("apply invert in.png --in-place").exits(0, "`in.png` has hard links");
+    assert_eq!((owner(), sandbox.pixels("in.png"), sandbox.pixels("twin.png")), (before, vec![INVERTED], vec![ORANGE]));
 }

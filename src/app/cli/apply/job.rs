@@ -136,6 +136,9 @@ impl Worker<'_> {
 
     fn write(&self, output: &Path, bytes: &[u8], input: &Input) -> Result<(), Setback> {
         let replaces_input = self.flags.in_place && identity(output) == identity(&input.path);
+        if replaces_input && write::has_other_names(output) {
+            report::warn(&format!("`{}` has hard links, which keep the old picture", output.display()));
+        }
         let write = || {
             if replaces_input { write::replace_original(output, bytes) } else { write::write_whole(output, bytes) }
         };
