@@ -1,6 +1,6 @@
 //! Where effects are read from: the disk, memory, or a zip.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::io::{self, Read};
@@ -21,6 +21,8 @@ pub struct Files {
     memory: Option<Arc<BTreeMap<PathBuf, Content>>>,
     /// The folders listed so far by [`Self::identity`], if they can be trusted not to change.
     listings: Option<Arc<Mutex<Listings>>>,
+    /// The places that files must lie in, by [`Self::identity`]: one set for each call of [`Self::within`].
+    bounds: Vec<Arc<BTreeSet<PathBuf>>>,
 }
 
 type Listings = FxHashMap<PathBuf, Arc<Listing>>;
@@ -42,7 +44,7 @@ impl Files {
     }
 
     fn holding(files: BTreeMap<PathBuf, Content>) -> Self {
-        Self { memory: Some(Arc::new(files)), listings: None }.cached()
+        Self { memory: Some(Arc::new(files)), ..Self::default() }.cached()
     }
 
     /// The same files, with each folder listed only once. Loading every effect of a large folder is then much faster,
@@ -50,6 +52,26 @@ impl Files {
     #[must_use]
     pub fn cached(self) -> Self {
         Self { listings: Some(self.listings.unwrap_or_default()), ..self }
+    }
+
+    /// The same files, of which only those in `places` (folders or files) can be read. It is for a stranger's effects.
+    ///
+    /// A link counts as lying where it leads, and hidden files, such as those in `.git`, as lying outside. To an
+    /// `#include` or a manifest, a file outside is missing. Files in memory or in a zip are not affected.
+    #[must_use]
+    pub fn within(mut self, places: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
+        let places = places.into_iter().map(|place| self.identity(place.as_ref())).collect();
+        self.bounds.push(Arc::new(places));
+        self
+    }
+
+    fn is_in_bounds(&self, path: &Path) -> bool {
+        let lies_in = |places: &Arc<BTreeSet<PathBuf>>| {
+            let real = self.identity(path);
+            let stop = real.ancestors().find(|step| places.contains(*step) || step.file_name().is_some_and(is_hidden));
+            stop.is_some_and(|stop| places.contains(stop))
+        };
+        self.memory.is_some() || self.bounds.iter().all(lies_in)
     }
 
     /// The zip that `path` is or leads into, and otherwise the disk. It saves reading a zip for each effect in it.
@@ -80,6 +102,7 @@ impl Files {
     pub(crate) fn read(&self, path: &Path, limit: Limit) -> Fallible<Vec<u8>> {
         let most = limit.most as u64;
         let read = match self.memory.as_ref().map(|memory| memory.get(&normalize(path))) {
+            None if !self.is_in_bounds(path) => Err(io::Error::other("it lies outside the folders that may be read")),
             None => read_from_disk(path, most),
             Some(None) => Err(io::ErrorKind::NotFound.into()),
             Some(Some(Content::Plain(bytes))) => Ok((bytes.len() <= limit.most).then(|| bytes.clone())),
@@ -107,7 +130,7 @@ impl Files {
             return Err(Fault::new(None, "an effect may not name a network share or a device")
                 .help("copy the file beside the effect, and give its name alone"));
         }
-        Ok(folders.into_iter().find_map(|folder| self.find(folder, written)))
+        Ok(folders.into_iter().find_map(|folder| self.find(folder, written).filter(|path| self.is_in_bounds(path))))
     }
 
     /// The file that Windows would open for the path `written`, starting from `folder`.
@@ -180,7 +203,6 @@ impl Files {
 
     /// Every file under `folder` that is not hidden, at any depth. Links to folders are not followed.
     pub(crate) fn walk(&self, folder: &Path) -> Vec<PathBuf> {
-        let is_hidden = |name: &OsStr| name.as_encoded_bytes().starts_with(b".");
         if let Some(memory) = &self.memory {
             let shown = inside(memory, folder).filter(|rest| rest.file_name().is_some() && !rest.iter().any(is_hidden));
             return shown.map(|rest| folder.join(rest)).collect();
@@ -198,6 +220,10 @@ impl Files {
         }
         files
     }
+}
+
+fn is_hidden(name: &OsStr) -> bool {
+    name.as_encoded_bytes().starts_with(b".")
 }
 
 /// The way from `folder` to each file under it.

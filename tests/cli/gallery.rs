@@ -54,3 +54,68 @@ fn only_a_gallery_is_replaced() {
     assert_eq!(sandbox.read("site/index.html"), b"my home page");
     sandbox.run("gallery nowhere -o other").exits(1, "nowhere");
 }
+
+fn page(sandbox: &Sandbox) -> String {
+    String::from_utf8(sandbox.read("site/index.html")).unwrap()
+}
+
+/// A pack whose effects try each way to bring the word CANARY, or a blue image, onto the page.
+fn with_prying_pack() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("home/token.txt", "token = CANARY");
+    sandbox.write("home/globals.h", "float CANARY_1 = 1;\n#define NAME CANARY_2");
+    sandbox.write("home/error.h", "#error CANARY");
+    sandbox.write("pack/.git/config", "token = CANARY");
+    sandbox.image("home/photo.png", &[BLUE]);
+    let include = |path: &str| format!("#include \"{path}\"\n");
+    sandbox.write("pack/excerpt.fx", include(r"..\HOME\token.txt"));
+    sandbox.write("pack/absolute.fx", include(&sandbox.path("home/token.txt").to_string_lossy()));
+    sandbox.write("pack/hidden.fx", include(".git/config"));
+    sandbox.write("pack/message.fx", include("../home/error.h"));
+    sandbox.write("pack/parameter.fx", effect(&include("../home/globals.h"), "source"));
+    sandbox.write("pack/suggestion.fx", effect(&include("../home/globals.h"), "anary_1"));
+    sandbox.write("pack/macro.fx", effect(&include("../home/globals.h"), "NAME"));
+    sandbox.write("pack/sibling.fx", effect("", "source"));
+    sandbox.write("xml/sibling.xml", "<effect><name>CANARY</name></effect>");
+    sandbox.write("pack/photo.fx", effect("sampler2D photo : register(s1);", "tex2D(photo, uv)"));
+    sandbox.write(
+        "pack/photo.xml",
+        "<effect><parameter><code>photo</code><type>image</type><value>../home/photo.png</value></parameter></effect>",
+    );
+    #[cfg(unix)]
+    for (target, link) in [("../home/token.txt", "pack/link.fx"), ("../home", "pack/door")] {
+        std::os::unix::fs::symlink(target, sandbox.path(link)).unwrap();
+        sandbox.write("pack/through.fx", include("door/token.txt"));
+    }
+    sandbox
+}
+
+#[test]
+fn nothing_from_outside_the_pack_reaches_the_page() {
+    let sandbox = with_prying_pack();
+    for pack in ["pack", "pack/*.fx", "pack/excerpt.fx"] {
+        sandbox.run(&format!("gallery {pack} in.png -o site")).exits(1, "cannot find");
+        assert!(!page(&sandbox).contains("CANARY"), "{}", page(&sandbox));
+    }
+    let pictures = sandbox.files("site/pictures");
+    assert!(pictures.iter().any(|name| name.ends_with("-sibling.png")));
+    assert!(pictures.iter().all(|name| sandbox.pixels(&format!("site/pictures/{name}")) != [BLUE]));
+}
+
+#[test]
+fn an_include_folder_is_drawn_with_but_not_quoted() {
+    let sandbox = with_prying_pack();
+    sandbox.run("gallery pack in.png -I home -o site").exits(1, "#error CANARY");
+    assert!(page(&sandbox).contains("-parameter.png") && !page(&sandbox).contains("CANARY"), "{}", page(&sandbox));
+}
+
+#[test]
+fn the_page_does_not_tell_where_the_pack_lies() {
+    let sandbox = Sandbox::new();
+    sandbox.write("CANARY/pack/broken.fx", effect("", "sorce"));
+    sandbox.write("CANARY/pack/binary.fx", "a\0b");
+    for pack in ["CANARY/pack", "CANARY/pack/", "CANARY/pack/*.fx", "CANARY/pack/broken.fx"] {
+        sandbox.run(&format!("gallery {pack} in.png -o site")).exits(1, "sorce");
+        assert!(page(&sandbox).contains("sorce") && !page(&sandbox).contains("CANARY"), "{}", page(&sandbox));
+    }
+}

@@ -1,5 +1,6 @@
 //! `madfx gallery`.
 
+mod pack;
 mod page;
 
 use std::fs;
@@ -7,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use madfx::{Diagnostic, Effect, Image, Parameter, Settings, Value};
 
+use self::pack::{Broken, Pack, Quotable};
 use super::collection::Collection;
 use super::effect_args::PreprocessorArgs;
 use super::guard::Guard;
@@ -50,6 +52,7 @@ struct Scene {
 impl Gallery {
     pub fn run(self) -> Result<(), Failure> {
         let collection = Collection::existing(&self.folder, self.preprocessor.options())?;
+        let pack = Pack::at(&self.folder, &collection.options);
         let scene = self.scene()?;
         let folder = self.output.join(PICTURES);
         let index = self.output.join("index.html");
@@ -71,13 +74,17 @@ impl Gallery {
         let progress = Progress::new(total, "effects");
         let make_card = |index: usize| {
             let path = &collection.paths[index];
-            let place = path.strip_prefix(&self.folder).ok().filter(|rest| rest.file_name().is_some()).unwrap_or(path);
-            let drawn = collection.load(path).and_then(|effect| Ok((scene.draw(&effect)?, effect)));
-            Ok::<_, Failure>(match drawn {
-                Ok(((image, notes), effect)) => {
-                    (page::card(place, &effect, &save(picture_name(index, path), &image)?, &notes), None)
+            let place = pack.place(path);
+            Ok::<_, Failure>(match pack.draw(path, |effect| scene.draw(effect)) {
+                Ok(((image, notes), effect, quotable)) => {
+                    let notes = match quotable {
+                        Quotable::Everything => notes.iter().map(|note| pack.without_root(note)).collect(),
+                        _ => vec!["it uses files from outside the pack, which are not quoted here".into()],
+                    };
+                    let described = (quotable >= Quotable::Manifest).then_some(&effect);
+                    (page::card(place, described, &save(picture_name(index, path), &image)?, &notes), None)
                 }
-                Err(error) => (page::broken_card(place, &error), Some((path, error))),
+                Err(Broken { error, report }) => (page::broken_card(place, &report), Some((path, error))),
             })
         };
         picture::in_order(total, make_card, |(card, error)| {

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Write};
 use std::path::Path;
 
-use madfx::{Diagnostic, Effect, Parameter};
+use madfx::{Effect, Parameter};
 
 use crate::app::cli::report::counted;
 use crate::app::cli::summary;
@@ -58,30 +58,41 @@ pub fn whole(title: &str, original: &str, cards: &str) -> String {
     )
 }
 
-/// `picture` is its address.
-pub fn card(path: &Path, effect: &Effect, picture: &str, notes: &[String]) -> String {
-    let (about, picture) = (effect.about(), Text(picture));
-    let mut html =
-        format!(r#"<article><a href="{picture}"><img src="{picture}" alt="{}" loading="lazy"></a>"#, Text(&about.name));
-    html += &heading(&about.name, path);
-    let apis = summary::apis(effect).map(|api| api.to_string());
-    let background = effect.outline().reads_background.then(|| "reads the background".to_owned());
-    let author = (!about.author.is_empty()).then(|| about.author.clone());
-    html += &paragraph("facts", author.into_iter().chain(apis).chain(background).collect::<Vec<_>>().join(" · "));
-    html += &paragraph("description", &about.description);
+/// `picture` is its address. Without `effect`, the card has only the file's name.
+pub fn card(path: &Path, effect: Option<&Effect>, picture: &str, notes: &[String]) -> String {
+    let name = effect.map_or_else(|| stem(path), |effect| effect.about().name.clone());
+    let (picture, alt) = (Text(picture), Text(&name));
+    let mut html = format!(r#"<article><a href="{picture}"><img src="{picture}" alt="{alt}" loading="lazy"></a>"#);
+    html += &heading(&name, path);
+    html.extend(effect.map(description));
     html.extend(notes.iter().map(|note| paragraph("note", note)));
-    let rows: Vec<_> = summary::parameters(effect).map(parameter_row).collect();
-    if !rows.is_empty() {
-        let count = counted(rows.len(), "parameter");
-        html += &format!("<details><summary>{count}</summary><table>");
-        html += &format!("<tr><th>Name<th>Shown<th>Default<th>Range</tr>{}</table></details>", rows.concat());
-    }
+    html.extend(effect.and_then(parameter_table));
     html + "</article>\n"
 }
 
-pub fn broken_card(path: &Path, error: &Diagnostic) -> String {
-    let name = path.file_stem().unwrap_or_default().to_string_lossy();
-    format!("<article><pre>{}</pre>{}</article>\n", Text(error), heading(&name, path))
+pub fn broken_card(path: &Path, report: &str) -> String {
+    format!("<article><pre>{}</pre>{}</article>\n", Text(report), heading(&stem(path), path))
+}
+
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+fn description(effect: &Effect) -> String {
+    let about = effect.about();
+    let apis = summary::apis(effect).map(|api| api.to_string());
+    let background = effect.outline().reads_background.then(|| "reads the background".to_owned());
+    let author = (!about.author.is_empty()).then(|| about.author.clone());
+    paragraph("facts", author.into_iter().chain(apis).chain(background).collect::<Vec<_>>().join(" · "))
+        + &paragraph("description", &about.description)
+}
+
+fn parameter_table(effect: &Effect) -> Option<String> {
+    const HEADINGS: &str = "<tr><th>Name<th>Shown<th>Default<th>Range</tr>";
+    let rows: Vec<_> = summary::parameters(effect).map(parameter_row).collect();
+    let count = counted(rows.len(), "parameter");
+    (!rows.is_empty())
+        .then(|| format!("<details><summary>{count}</summary><table>{HEADINGS}{}</table></details>", rows.concat()))
 }
 
 fn heading(name: &str, path: &Path) -> String {
