@@ -51,12 +51,18 @@ fn decode_mixed(bytes: &[u8]) -> String {
     text
 }
 
-/// Accented Latin letters can be valid Shift-JIS by chance, but they give neither kana nor runs of kanji.
-fn is_japanese(bytes: &[u8]) -> bool {
+/// Accented Latin letters can be valid Shift-JIS by chance, but they give neither kana, nor runs of kanji, nor a
+/// kanji that is a file's whole name.
+pub(super) fn is_japanese(bytes: &[u8]) -> bool {
     let Some(text) = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes) else { return false };
     let is_kanji = |c: char| matches!(c, '\u{4e00}'..='\u{9fff}');
+    let before = std::iter::once('\n').chain(text.chars());
+    let mut neighbours = before.zip(text.chars()).zip(text.chars().skip(1));
     text.contains(|c| matches!(c, '\u{3000}'..='\u{30ff}'))
-        || text.chars().zip(text.chars().skip(1)).any(|(first, second)| is_kanji(first) && is_kanji(second))
+        || neighbours.any(|((before, own), after)| {
+            let is_name = !before.is_alphabetic() && matches!(after, '.' | '/' | '_' | '0'..='9');
+            is_kanji(own) && (is_kanji(after) || is_name)
+        })
 }
 
 #[cfg(test)]

@@ -1,13 +1,16 @@
 //! Lists a zip that is in memory, and unpacks an entry when it is asked for.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, Cursor, Read};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
+use encoding_rs::SHIFT_JIS;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
+use super::decode::is_japanese;
 use super::{Fallible, Fault};
 use crate::source::limits;
 
@@ -38,12 +41,17 @@ pub(super) fn entries(bytes: Vec<u8>, path: &Path) -> Fallible<Vec<(PathBuf, Ent
         return Err(past(limits::ZIP_ENTRIES));
     }
     let mut archive = ZipArchive::new(Cursor::new(Shared(Arc::new(bytes)))).map_err(damaged)?;
+    let is_japanese = is_japanese(&coded_names(&mut archive).map_err(damaged)?);
     let (mut entries, mut total) = (Vec::new(), 0_usize);
     for index in 0..archive.len() {
         let (name, size) = {
             let file = archive.by_index_raw(index).map_err(damaged)?;
             // Many tools write UTF-8 names without setting the flag that says so.
-            (path_inside(str::from_utf8(file.name_raw()).unwrap_or(file.name())), file.size())
+            let name = match str::from_utf8(file.name_raw()) {
+                Err(_) if is_japanese => SHIFT_JIS.decode_without_bom_handling(file.name_raw()).0,
+                utf8 => Cow::from(utf8.unwrap_or(file.name())),
+            };
+            (path_inside(&name), file.size())
         };
         total = total.saturating_add(usize::try_from(size).unwrap_or(usize::MAX));
         if limits::ZIP_UNPACKED_SIZE.is_passed_by(total) {
@@ -52,6 +60,18 @@ pub(super) fn entries(bytes: Vec<u8>, path: &Path) -> Fallible<Vec<(PathBuf, Ent
         entries.extend(name.map(|name| (name, Entry { archive: archive.clone(), index, size })));
     }
     Ok(entries)
+}
+
+/// The names that are not UTF-8, a line for each. They share a code page, which one name alone may not show.
+fn coded_names(archive: &mut ZipArchive<Cursor<Shared>>) -> Result<Vec<u8>, ZipError> {
+    let mut lines = Vec::new();
+    for index in 0..archive.len() {
+        let file = archive.by_index_raw(index)?;
+        if str::from_utf8(file.name_raw()).is_err() {
+            lines.extend(file.name_raw().iter().chain(b"\n"));
+        }
+    }
+    Ok(lines)
 }
 
 /// `None` for a folder, and for a name that leads out of the zip.

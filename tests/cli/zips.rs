@@ -72,3 +72,25 @@ fn a_damaged_or_oversized_zip_is_refused() {
     std::fs::File::create(sandbox.path("bad.zip")).unwrap().set_len(300 << 20).unwrap();
     sandbox.run("apply bad.zip in.png -o out.png").exits(1, "zip file size limit");
 }
+
+#[test]
+fn names_may_be_in_shift_jis_or_the_code_page_of_dos() {
+    let sandbox = Sandbox::new();
+    sandbox.image("blue.png", &[BLUE]);
+    let code = effect("sampler2D pattern : register(s1);", "tex2D(pattern, uv)");
+    // The second byte of the lone kanji is that of a backslash.
+    for (name, coded) in [("ノイズ", &b"\x83\x6d\x83\x43\x83\x59"[..]), ("表", b"\x95\x5c"), ("Größe", b"Gr\x94\xe1e")]
+    {
+        let manifest = format!(
+            "<effect><parameter><code>p</code><type>image</type><value>{name}.png</value></parameter></effect>"
+        );
+        let stand_in = "#".repeat(coded.len()) + ".png";
+        let files = [("e.fx", code.as_bytes()), ("e.xml", manifest.as_bytes()), (&stand_in, &sandbox.read("blue.png"))];
+        let mut bytes = zip(&files);
+        while let Some(start) = bytes.windows(stand_in.len()).position(|window| window == stand_in.as_bytes()) {
+            bytes[start..][..coded.len()].copy_from_slice(coded);
+        }
+        sandbox.write("pack.zip", bytes);
+        assert_eq!(sandbox.apply("pack.zip in.png"), [BLUE], "{name}");
+    }
+}
