@@ -22,6 +22,17 @@ pub fn names_built_in(path: &Path) -> bool {
     Effect::built_in_names().iter().any(|name| path.as_os_str().eq_ignore_ascii_case(name))
 }
 
+/// Whether Windows would take it for another computer or a device, and log in there as the user just to look.
+pub fn is_remote(path: &Path) -> bool {
+    match path.to_string_lossy().replace('\\', "/").as_bytes() {
+        // This is how Windows itself spells a resolved path on a drive. A `..` could climb out of the drive.
+        [b'/', b'/', b'?', b'/', drive, b':', b'/', rest @ ..] if drive.is_ascii_alphabetic() => {
+            rest.split(|&byte| byte == b'/').any(|name| name.starts_with(b".."))
+        }
+        text => text.starts_with(b"//") || text.starts_with(b"/??/"),
+    }
+}
+
 /// What all paths to one file have in common, whether or not it exists.
 pub fn identity(path: &Path) -> PathBuf {
     let ignores_case = cfg!(any(windows, target_os = "macos"));

@@ -10,14 +10,15 @@ use madfx::{Api, Effect, Image, LoadOptions, Settings, Value};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::app::failure::Failure;
-
-use crate::app::paths::{names_built_in, relative, resolved};
+use crate::app::paths::{is_remote, names_built_in, relative, resolved};
 use crate::app::value_text::Color;
 use crate::app::write::write_whole;
 
 const VERSION: u32 = 1;
 /// The preset size limit.
 const MOST_BYTES: usize = 16 << 20;
+
+const LONE_BACKSLASH: &str = r"JSON needs each backslash twice, as in `fx\\Glow.fx`; a forward slash also works";
 
 /// In memory its paths are from the working folder, and in a file they are from that file's folder.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
@@ -75,9 +76,12 @@ impl Preset {
         let mut bytes = Vec::new();
         let read = File::open(path).and_then(|file| file.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes));
         read.map_err(|error| Failure::io("read", path, &error))?;
-        let mut preset = Self::parse(&bytes).map_err(|reason| Failure::cannot("read the preset", path, reason))?;
+        let unreadable = |reason| Failure::cannot("read the preset", path, reason);
+        let mut preset = Self::parse(&bytes).map_err(unreadable)?;
+        preset.refuse_remote_paths().map_err(unreadable)?;
         let folder = path.parent().unwrap_or(Path::new(""));
         preset.change_paths(|written| folder.join(written.to_string_lossy().replace('\\', "/")));
+        preset.refuse_escaped_paths().map_err(unreadable)?;
         Ok(preset)
     }
 
@@ -91,14 +95,47 @@ impl Preset {
         if bytes.len() > MOST_BYTES {
             return Err(format!("it is past the preset size limit of {MOST_BYTES} bytes"));
         }
-        // This follows a byte-order mark, which Windows editors add.
-        let (text, _, is_malformed) = encoding_rs::UTF_8.decode(bytes);
+        // JSON starts with ASCII, which shows UTF-16 even without the byte-order mark that `decode` follows.
+        let encoding = match bytes {
+            [0, ..] => encoding_rs::UTF_16BE,
+            [_, 0, ..] => encoding_rs::UTF_16LE,
+            _ => encoding_rs::UTF_8,
+        };
+        let (text, _, is_malformed) = encoding.decode(bytes);
         if is_malformed {
             return Err("it is not UTF-8 text".into());
         }
-        serde_json::from_str::<Header>(&text)
-            .and_then(|_| serde_json::from_str(&text))
-            .map_err(|error| error.to_string())
+        serde_json::from_str::<Header>(&text).and_then(|_| serde_json::from_str(&text)).map_err(|error| {
+            // A backslash before a closing quote is noticed only at the start of the next line.
+            let mut lines = text.lines().take(error.line()).skip(error.line().saturating_sub(2));
+            let has_backslash = lines.any(|line| line.replace(r"\\", "").contains('\\'));
+            if has_backslash && !error.is_data() { format!("{error}. {LONE_BACKSLASH}") } else { error.to_string() }
+        })
+    }
+
+    /// Every path, and every value that may be one: only the effect knows which parameters take an image.
+    fn possible_paths(&self) -> impl Iterator<Item = &Path> {
+        let paths = self.images.values().chain(&self.background).chain(&self.include_folders).chain([&self.effect]);
+        paths.map(PathBuf::as_path).chain(self.values.values().map(Path::new))
+    }
+
+    /// Presets come from strangers, as effects do.
+    fn refuse_remote_paths(&self) -> Result<(), String> {
+        self.possible_paths().find(|path| is_remote(path)).map_or(Ok(()), |path| {
+            Err(format!("a preset may not name a network share or a device, as `{}` does", path.display()))
+        })
+    }
+
+    /// `fx\tint.fx` is valid JSON, with a tab in it.
+    fn refuse_escaped_paths(&self) -> Result<(), String> {
+        let is_garbled = |path: &&Path| {
+            let text = path.to_string_lossy();
+            text.trim_end().contains(char::is_control) && text.contains(char::is_alphabetic) && !path.exists()
+        };
+        self.possible_paths().find(is_garbled).map_or(Ok(()), |path| {
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            Err(format!("`{}` has a control character. {LONE_BACKSLASH}", name.escape_debug()))
+        })
     }
 
     /// Writes the file whole or not at all.
@@ -107,6 +144,7 @@ impl Preset {
         let mut stored = self.clone();
         let file = resolved(path);
         stored.change_paths(|target| relative(&resolved(target), file.parent().unwrap_or(&file)));
+        stored.refuse_remote_paths().map_err(|reason| Failure::cannot("write", path, reason))?;
         let text = serde_json::to_string_pretty(&stored).map_err(|error| Failure::cannot("write", path, error))?;
         write_whole(path, (text + "\n").as_bytes()).map_err(|error| Failure::io("write", path, &error))
     }

@@ -55,3 +55,27 @@ fn a_bad_preset_is_refused_with_its_line() {
     sandbox.run("apply --preset bad.json in.png -o out.png").exits(1, "the preset size limit");
     sandbox.run("apply --preset bad.json -o out.png").exits(2, "at least one image");
 }
+
+#[test]
+fn a_preset_may_not_name_a_share_or_a_device() {
+    let sandbox = Sandbox::new();
+    for field in [
+        r#""effect": "\\\\.\\none\\a.fx""#,
+        r#""effect": "invert", "background": "//./none/a.png""#,
+        r#""effect": "invert", "images": {"mask": "\\??\\none\\a.png"}"#,
+        r#""effect": "invert", "values": {"mask": "/\\./none/a.png"}"#,
+        r#""effect": "invert", "include_folders": ["\\\\?\\C:\\..\\none"]"#,
+    ] {
+        sandbox.write("far.json", format!(r#"{{"madfx_preset": 1, {field}}}"#));
+        sandbox.run("apply --preset far.json in.png -o out.png").exits(1, "may not name a network share or a device");
+    }
+}
+
+#[test]
+fn single_backslashes_are_named_as_the_cause() {
+    let sandbox = Sandbox::new();
+    for path in [r"fx\Glow.fx", r"fx\tint.fx", r"C:\users\a.fx", r"art\new\b.fx", r"fx\"] {
+        sandbox.write("typed.json", format!("{{\"madfx_preset\": 1,\n\"effect\": \"{path}\"\n}}"));
+        sandbox.run("apply --preset typed.json in.png -o out.png").exits(1, "each backslash twice");
+    }
+}
