@@ -81,7 +81,7 @@ pub fn apply(recipe: &Recipe, effect: &Effect, stem: &str, samples: &mut Samples
         [(recipe.is_scene, "--composite"), (recipe.smooth, "--smooth"), (loading.premultiplied, "--premultiplied")];
     words.extend(switches.into_iter().filter(|(is_on, _)| *is_on).map(|(_, name)| name.to_owned()));
 
-    let quote = if cfg!(windows) { quote_for_windows } else { quote_for_posix };
+    let quote = if cfg!(windows) { quote_for_windows } else { quote_for_unix };
     let words: Option<Vec<_>> = words.iter().map(|word| quote(word)).collect();
     let unsafe_word = || io::Error::other("a name has characters that a shell would act on; save a preset instead");
     Ok(words.ok_or_else(unsafe_word)?.join(" "))
@@ -91,24 +91,38 @@ fn absolute(path: &Path) -> String {
     path::absolute(path).as_deref().unwrap_or(path).display().to_string()
 }
 
-fn is_plain(word: &str, others: &str) -> bool {
-    !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_=:./".contains(c) || others.contains(c))
+/// zsh reads a word that starts with `=` as the name of a program.
+fn is_plain(word: &str) -> bool {
+    let is_inert = |c: char| c.is_ascii_alphanumeric() || "-_=:./".contains(c);
+    !word.is_empty() && !word.starts_with('=') && word.chars().all(is_inert)
+}
+
+/// Whether some shell acts on `c` even between double quotes. PowerShell takes curly quotes for straight ones.
+fn acts_in_double_quotes(c: char) -> bool {
+    c.is_control() || "\"“”„$`!".contains(c)
 }
 
 /// Parameters' names come from strangers' manifests, and must not become commands when they are pasted.
-fn quote_for_posix(word: &str) -> Option<String> {
+///
+/// bash, elvish, fish, PowerShell and zsh have no escape in common, so a word that would need one is refused.
+fn quote_for_unix(word: &str) -> Option<String> {
+    // Between single quotes, fish lets a backslash escape a backslash or the closing quote.
+    let has_escape = word.contains(r"\\") || word.ends_with('\\');
     match word {
-        _ if is_plain(word, ",") => Some(word.to_owned()),
-        _ if word.contains(char::is_control) => None,
-        _ => Some(format!("'{}'", word.replace('\'', r"'\''"))),
+        _ if is_plain(word) => Some(word.to_owned()),
+        _ if !has_escape && !word.contains(|c: char| c.is_control() || "'‘’‚‛".contains(c)) => {
+            Some(format!("'{word}'"))
+        }
+        _ if !word.contains(|c| acts_in_double_quotes(c) || c == '\\') => Some(format!("\"{word}\"")),
+        _ => None,
     }
 }
 
-/// Double quotes suit both cmd and PowerShell, but there is no escape within them that both know.
+/// Double quotes suit cmd, PowerShell and Git's bash, but there is no escape within them that all know.
 fn quote_for_windows(word: &str) -> Option<String> {
     match word {
-        _ if is_plain(word, "\\") => Some(word.to_owned()),
-        _ if word.contains(|c: char| c.is_control() || "\"“”„%$`".contains(c)) => None,
+        _ if is_plain(word) => Some(word.to_owned()),
+        _ if word.contains(|c| acts_in_double_quotes(c) || c == '%') => None,
         // A backslash would escape the closing quote.
         _ => Some(format!("\"{word}{}\"", if word.ends_with('\\') { "." } else { "" })),
     }
@@ -119,12 +133,35 @@ mod tests {
     use super::*;
 
     #[test]
-    fn words_reach_the_program_as_they_are() {
-        assert_eq!(quote_for_posix("size=0.5,2").unwrap(), "size=0.5,2");
-        assert_eq!(quote_for_posix("it's $(c[0])").unwrap(), r"'it'\''s $(c[0])'");
-        assert_eq!(quote_for_windows(r"C:\fx\Glow.fx").unwrap(), r"C:\fx\Glow.fx");
+    fn words_are_quoted_for_windows_or_refused() {
+        assert_eq!(quote_for_windows(r"C:\fx\Glow.fx").unwrap(), r#""C:\fx\Glow.fx""#);
         assert_eq!(quote_for_windows(r"C:\my fx\").unwrap(), r#""C:\my fx\.""#);
         assert_eq!(quote_for_windows("size=1,2").unwrap(), r#""size=1,2""#);
-        assert_eq!((quote_for_windows("a$(b)"), quote_for_posix("a\nb")), (None, None));
+        assert_eq!(["a$(b)", "%PATH%", "!!", "a”;b"].map(quote_for_windows), [const { None }; 4]);
+    }
+
+    #[test]
+    fn curly_quotes_cannot_end_a_word_in_powershell() {
+        assert_eq!(["a’;b", "a”;b"].map(|word| quote_for_unix(word).unwrap()), ["\"a’;b\"", "'a”;b'"]);
+        assert_eq!(["a’”;b", "a\nb"].map(quote_for_unix), [None, None]);
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn words_reach_the_program_as_they_are_in_each_shell() {
+        let marks = || r#"\'"$`!;&|#*?~=%,(){}[]<> a"#.chars();
+        let triples =
+            marks().flat_map(|a| marks().flat_map(move |b| r"\'a".chars().map(move |c| format!("{a}{b}{c}"))));
+        let usual = ["size=0.5,2", "c[0]=1", "/home/o'neil/my fx/a.fx", "/fx/wow!.fx", r"a\b", "=ls"].map(String::from);
+        assert!(usual.iter().all(|word| quote_for_unix(word).is_some()));
+        let (words, quoted): (Vec<_>, Vec<_>) =
+            triples.chain(usual).filter_map(|word| quote_for_unix(&word).map(|quoted| (word, quoted))).unzip();
+        let folder = tempfile::tempdir().unwrap();
+        for shell in ["sh", "bash", "fish", "zsh"] {
+            let mut command = std::process::Command::new(shell);
+            command.args(["-c", &format!(r"printf '%s\n' {}", quoted.join(" "))]).current_dir(&folder);
+            let output = command.env("HOME", folder.path()).output().expect("scripts/test installs the shells");
+            assert_eq!(String::from_utf8(output.stdout).unwrap().lines().collect::<Vec<_>>(), words, "{shell}");
+        }
     }
 }
