@@ -147,8 +147,9 @@ impl Document {
 
     /// Takes in what has finished or changed. Call it before the widgets are laid out.
     pub fn receive(&mut self) {
+        let change = self.watcher.poll();
         let may_lack_a_file = || self.error().is_some() || !self.warnings().is_empty();
-        if self.watcher.poll().is_some_and(|change| change == Change::File || may_lack_a_file()) {
+        if change.is_some_and(|change| change == Change::File || may_lack_a_file()) {
             self.reload();
         }
         if let Some(outcome) = self.progress.loader.poll() {
