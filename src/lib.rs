@@ -40,6 +40,6 @@ pub use effect::{
 };
 pub use exec::Executor;
 pub use manifest::About;
-pub use picture::{Animation, Frame, Image};
+pub use picture::{Animation, DdsFormat, EncodeOptions, Encoded, Encoder, Frame, Image, ImageFile, ImageFormat};
 pub use render::{Inspection, Plan, Reading, Settings, View, Watch};
 pub use source::{Diagnostic, Files, Place, Severity};

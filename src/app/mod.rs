@@ -2,8 +2,9 @@
 
 mod cli;
 mod failure;
+mod images;
+mod parallel;
 mod paths;
-mod picture;
 mod preset;
 mod samples;
 mod sweep;

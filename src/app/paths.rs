@@ -5,7 +5,8 @@ use std::path::{Component, Path, PathBuf};
 use madfx::Effect;
 
 /// The extensions of the images that madfx reads.
-pub const IMAGE_EXTENSIONS: &[&str] = &["png", "apng", "jpg", "jpeg", "bmp", "tga", "gif", "webp", "dds"];
+pub const IMAGE_EXTENSIONS: &[&str] =
+    &["png", "apng", "jpg", "jpeg", "jpe", "jfif", "bmp", "dib", "tga", "gif", "webp", "dds", "pcx", "tif", "tiff"];
 
 /// In any case.
 pub fn has_extension(path: &Path, extension: &str) -> bool {

@@ -1,14 +1,10 @@
 //! Pictures in memory.
 
 use std::fmt;
-use std::io::Cursor;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Arc;
 
-use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
-
-use super::{Layers, webp};
+use super::{Layers, Pixel, file};
 use crate::source::limits;
 use crate::source::{Diagnostic, Fault, Files};
 
@@ -44,7 +40,7 @@ impl Image {
             .map_err(|error| Diagnostic::error(format!("cannot read `{}`: {}", path.display(), error.message())))
     }
 
-    /// Reads the bytes of a PNG, JPEG, BMP, TGA, GIF, WebP or DDS file. The content decides the format.
+    /// Reads the bytes of a PNG, JPEG, BMP, TGA, GIF, WebP, DDS, PCX or TIFF file. The content decides the format.
     ///
     /// # Errors
     /// If they are not an image of a known format, or it is past the image size limit.
@@ -53,54 +49,16 @@ impl Image {
     }
 
     /// [`Self::decode`], which takes no memory for the pixels unless `admit` accepts the width and the height.
+    /// It is asked again for as many images as would take the memory of the layers.
     pub(crate) fn decode_if(
         bytes: &[u8],
-        admit: impl FnOnce(u32, u32) -> Result<(), Diagnostic>,
+        mut admit: impl FnMut(u32, u32) -> Result<(), Diagnostic>,
     ) -> Result<Self, Diagnostic> {
-        surviving(|| match image::guess_format(bytes) {
-            Ok(ImageFormat::Dds) => Self::decode_dds(bytes, admit),
-            Ok(format @ ImageFormat::WebP) => {
-                webp::count_frames(bytes).and_then(|_| Self::decode_as(format, bytes, admit))
-            }
-            Ok(format) if format.reading_enabled() => Self::decode_as(format, bytes, admit),
-            // TGA has no signature, so it is what remains. Its header can pass for an icon's.
-            _ => Self::decode_as(ImageFormat::Tga, bytes, admit),
-        })
+        file::read_texture(bytes, &mut admit)
     }
 
-    fn decode_as(
-        format: ImageFormat,
-        bytes: &[u8],
-        admit: impl FnOnce(u32, u32) -> Result<(), Diagnostic>,
-    ) -> Result<Self, Diagnostic> {
-        let failure = |error: ImageError| match (format, error) {
-            (ImageFormat::Tga, _) => Diagnostic::error("it is not a whole PNG, JPEG, BMP, TGA, GIF, WebP or DDS image"),
-            (_, error) => decoding_failure(error),
-        };
-        let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
-        reader.limits(header_limits());
-        let mut decoder = reader.into_decoder().map_err(failure)?;
-        let (width, height) = decoder.dimensions();
-        admit(width, height)?;
-        decoder.set_limits(pixel_limits()).map_err(failure)?;
-        let orientation = decoder.orientation().map_err(failure)?;
-        let mut decoded = DynamicImage::from_decoder(decoder).map_err(failure)?;
-        decoded.apply_orientation(orientation);
-        Self::new(decoded.width(), decoded.height(), decoded.into_rgba8().into_raw())
-    }
-
-    /// Reads the largest mipmap of the first surface.
-    fn decode_dds(bytes: &[u8], admit: impl FnOnce(u32, u32) -> Result<(), Diagnostic>) -> Result<Self, Diagnostic> {
-        let failure = |error: dds::DecodingError| Diagnostic::error(format!("it is not a usable DDS image: {error}"));
-        // Old tools wrote wrong sizes and flags into the header.
-        let options = dds::header::ParseOptions::new_permissive(Some(bytes.len() as u64));
-        let mut decoder = dds::Decoder::new_with_options(Cursor::new(bytes), &options).map_err(failure)?;
-        let size = decoder.main_size();
-        admit(size.width, size.height)?;
-        let mut pixels = vec![0; size.width as usize * size.height as usize * 4];
-        let view = dds::ImageViewMut::new(&mut pixels, size, dds::ColorFormat::RGBA_U8);
-        decoder.read_surface(view.expect("the buffer has four bytes for each pixel")).map_err(failure)?;
-        Self::new(size.width, size.height, pixels)
+    pub(super) fn with_layers(self, layers: Option<Layers>) -> Self {
+        Self { layers: layers.map(Arc::new), ..self }
     }
 
     /// The width in pixels.
@@ -128,6 +86,23 @@ impl Image {
         Arc::unwrap_or_clone(self.bytes)
     }
 
+    /// A copy of `background` with this image drawn over it. `origin` is where its top left corner lies, as
+    /// [`Settings::origin`](crate::Settings::origin) gives it.
+    #[must_use]
+    pub fn over(&self, background: &Self, origin: (i32, i32)) -> Self {
+        // How many of its own and the background's rows or columns come before the two overlap.
+        let skipped = |offset: i32| (offset.min(0).unsigned_abs() as usize, offset.max(0) as usize);
+        let ((own_left, left), (own_top, top)) = (skipped(origin.0), skipped(origin.1));
+        let mut pixels = background.pixels().to_vec();
+        let own_rows = self.pixels().chunks(self.width as usize).skip(own_top);
+        for (row, own_row) in pixels.chunks_mut(background.width as usize).skip(top).zip(own_rows) {
+            for (below, &above) in row.iter_mut().skip(left).zip(own_row.iter().skip(own_left)) {
+                *below = over(above, *below);
+            }
+        }
+        Self { bytes: Arc::new(pixels.into_flattened()), layers: None, ..*background }
+    }
+
     /// What its file holds beyond these pixels, if anything.
     #[allow(dead_code)]
     pub(crate) fn layers(&self) -> Option<&Layers> {
@@ -153,33 +128,18 @@ impl Image {
     }
 }
 
-/// A damaged file can make a decoder panic. That must fail the one image, and not a whole batch.
-pub(crate) fn surviving<T>(decode: impl FnOnce() -> Result<T, Diagnostic>) -> Result<T, Diagnostic> {
-    catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(|_| Err(Diagnostic::error("the image is damaged")))
-}
-
-/// Room for what comes before the pixels. A small PNG's colour profile can unpack to any size.
-pub(crate) fn header_limits() -> image::Limits {
-    allowing(128 << 20)
-}
-
-/// Room for the largest image that [`check_size`] allows.
-pub(crate) fn pixel_limits() -> image::Limits {
-    allowing(4 * (limits::IMAGE_SIDE.most as u64).pow(2))
-}
-
-fn allowing(bytes: u64) -> image::Limits {
-    let mut limits = image::Limits::default();
-    limits.max_alloc = Some(bytes);
-    limits
-}
-
-pub(crate) fn decoding_failure(error: ImageError) -> Diagnostic {
-    match error {
-        // The bytes are in memory, so reading fails only at their end.
-        ImageError::IoError(_) => Diagnostic::error("the image is cut short"),
-        ImageError::Limits(_) => Fault::past_limit(None, "a part of the image", limits::IMAGE_SIDE).into(),
-        other => Diagnostic::error(other.to_string()),
+/// Porter and Duff's "over" for straight alpha, rounded to nearest.
+pub(super) fn over(above: Pixel, below: Pixel) -> Pixel {
+    match above[3] {
+        0 => below,
+        255 => above,
+        alpha => {
+            let (upper, lower) = (u32::from(alpha) * 255, u32::from(below[3]) * u32::from(255 - alpha));
+            let total = upper + lower;
+            let mix =
+                |index: usize| (u32::from(above[index]) * upper + u32::from(below[index]) * lower + total / 2) / total;
+            [mix(0), mix(1), mix(2), (total + 127) / 255].map(|level| level as u8)
+        }
     }
 }
 
@@ -201,9 +161,24 @@ impl fmt::Debug for Image {
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
     #[test]
-    fn a_decoder_that_panics_gives_an_error() {
-        let result = super::surviving::<()>(|| panic!("index out of bounds"));
-        assert_eq!(result.unwrap_err().message(), "the image is damaged");
+    fn over_weighs_colours_by_their_coverage() {
+        // 0.2 over 1: 0.2 × 255 and 0.8 × 255.
+        assert_eq!(over([255, 0, 0, 51], [0, 0, 255, 255]), [51, 0, 204, 255]);
+        // 0.2 over 0.2 covers 0.36, of which the upper colour has 5/9.
+        assert_eq!(over([90, 0, 0, 51], [0, 90, 0, 51]), [50, 40, 0, 92]);
+        assert_eq!(over([90, 0, 0, 51], [9, 9, 9, 0]), [90, 0, 0, 51]);
+    }
+
+    #[test]
+    fn an_object_is_cut_at_the_edges() {
+        let object = Image::new(2, 2, (1..=4).flat_map(|red| [red, 0, 0, 255]).collect()).unwrap();
+        let background = Image::new(2, 2, vec![0; 16]).unwrap();
+        let reds = |origin| object.over(&background, origin).pixels().iter().map(|p| p[0]).collect::<Vec<_>>();
+        assert_eq!(reds((-1, 1)), [0, 0, 2, 0]);
+        assert_eq!(reds((1, -1)), [0, 3, 0, 0]);
+        assert_eq!(reds((i32::MIN, i32::MAX)), [0; 4]);
     }
 }

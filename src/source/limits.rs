@@ -40,6 +40,10 @@ pub(crate) const IMAGE_SIDE: Limit = limit("image size", 16_384, "pixels a side"
 /// The files and pixels of the images that one effect loads by itself.
 pub(crate) const DEFAULT_IMAGES: Limit = limit("default images", 256 << 20, "bytes");
 pub(crate) const IMAGE_FILE_SIZE: Limit = limit("image file size", 1 << 30, "bytes");
+/// The pixels of one file as it stores them, once unpacked; and a texture's levels as a shader reads them.
+pub(crate) const UNPACKED_IMAGE_SIZE: Limit = limit("unpacked image size", 1 << 30, "bytes");
+/// The faces or slices of a DDS, or the pages of a TIFF.
+pub(crate) const IMAGE_FACES: Limit = limit("image face", 16_384, "faces");
 /// All frames of an animated image together.
 pub(crate) const ANIMATION_SIZE: Limit = limit("animation size", 1 << 28, "pixels");
 pub(crate) const ZIP_FILE_SIZE: Limit = limit("zip file size", 256 << 20, "bytes");

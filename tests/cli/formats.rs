@@ -35,12 +35,12 @@ fn png_is_exact_on_both_sides_of_each_palette_size() {
             let picture = image::RgbaImage::from_fn(259, 2, |x, y| color((x + y) % colors));
             picture.save(sandbox.path("in.png")).unwrap();
             assert_eq!(sandbox.apply("same.fx in.png").concat(), picture.into_raw(), "{colors} colours");
-            sandbox.write("other.png", sandbox.read("in.png"));
-            sandbox.run("apply same.fx in.png other.png -o batch").succeeds();
-            assert_eq!(sandbox.pixels("batch/in.png"), sandbox.pixels("out.png"), "{colors} colours");
+            sandbox.run("apply same.fx in.png -o other.tga").succeeds();
+            sandbox.run("apply same.fx in.png other.tga -o batch --format png").succeeds();
+            assert_eq!(sandbox.pixels("batch/other.png"), sandbox.pixels("out.png"), "{colors} colours");
             // The header's colour type is 6 for RGBA, and 3 for a palette.
-            assert_eq!(sandbox.read("out.png")[25], 6);
-            assert_eq!(sandbox.read("batch/in.png")[25] == 3, colors <= 256);
+            assert_eq!([sandbox.read("out.png")[25], sandbox.read("batch/in.png")[25]], [6, 6]);
+            assert_eq!(sandbox.read("batch/other.png")[25] == 3, colors <= 256);
         }
     }
 }
@@ -110,7 +110,6 @@ fn dds_is_read_compressed_or_not_and_becomes_png() {
     sandbox.run("apply same.fx art -o out").succeeds();
     assert_eq!(sandbox.pixels("out/argb4.png"), [[0xff, 0x22, 0x11, 0x88]]);
     assert_eq!(sandbox.pixels("out/dxt1.png"), [BLUE; 16]);
-    sandbox.run("apply same.fx art --in-place").exits(1, "does not write DDS");
     sandbox.write("short.dds", dds(8, 8, dxt1, &[0; 8]));
     sandbox.run("apply same.fx short.dds -o out.png").exits(1, "cannot read `short.dds`");
     sandbox.write("huge.dds", dds(20_000, 4, dxt1, &[]));
@@ -124,7 +123,7 @@ fn content_decides_what_is_read_and_the_name_what_is_written() {
     assert_eq!(sandbox.apply("invert really-png.bmp"), [INVERTED]);
     sandbox.run("apply invert in.png -o out.dat --format bmp").succeeds();
     assert!(sandbox.read("out.dat").starts_with(b"BM"));
-    sandbox.run("apply invert in.png -o out.tiff").exits(2, "cannot tell which format");
+    sandbox.run("apply invert in.png -o out.psd").exits(2, "cannot tell which format");
     sandbox.run("apply invert in.png -o out.gif --format png").exits(2, "a name for GIF");
     sandbox.run("apply invert same.fx -o out.png").exits(1, "not a whole PNG");
 }

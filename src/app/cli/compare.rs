@@ -10,7 +10,7 @@ use super::guard::Guard;
 use super::report::{self, counted};
 use super::test_card;
 use crate::app::failure::Failure;
-use crate::app::picture::{self, Format};
+use crate::app::images::Format;
 use crate::app::write;
 
 /// Compare an effect's Direct3D 9 and 11 versions
@@ -54,7 +54,7 @@ impl Compare {
         let (old, new) = (self.render(Api::Direct3d9, &source)?, self.render(Api::Direct3d11, &source)?);
         let distances: Vec<_> = old.pixels().iter().zip(new.pixels()).map(|(&old, &new)| distance(old, new)).collect();
         if let Some((path, format)) = output {
-            let bytes = picture::encode(&side_by_side(&old, &new, &distances, self.tolerance)?, format)?;
+            let bytes = format.encode_still(&side_by_side(&old, &new, &distances, self.tolerance)?)?;
             write::write_whole(path, &bytes).map_err(|error| Failure::io("write", path, &error))?;
         }
         let difference = Difference {

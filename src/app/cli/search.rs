@@ -79,6 +79,16 @@ impl Search {
 
     /// The files that have one of the `extensions`, in any case, outside the folders that `avoid` picks.
     pub fn run(&self, extensions: &[&str], avoid: impl Fn(&Path) -> bool) -> Result<Vec<Found>, Failure> {
+        self.run_noting(extensions, avoid, |_| {})
+    }
+
+    /// [`Self::run`], which shows `note` each file that only its extension keeps out.
+    pub fn run_noting(
+        &self,
+        extensions: &[&str],
+        avoid: impl Fn(&Path) -> bool,
+        mut note: impl FnMut(&Path),
+    ) -> Result<Vec<Found>, Failure> {
         let (mut found, mut pending) = (Vec::new(), vec![PathBuf::new()]);
         while let Some(below) = pending.pop() {
             let folder = self.base.join(&below);
@@ -93,8 +103,12 @@ impl Search {
                 let (kind, path) = (entry.file_type().map_err(unreadable)?, below.join(&name));
                 if kind.is_dir() {
                     folders.extend((below.components().count() < self.depth && !avoid(&entry.path())).then_some(path));
-                } else if self.takes(&path, extensions) && (kind.is_file() || entry.path().is_file()) {
-                    names.push(&name);
+                } else if self.matches(&path) && (kind.is_file() || entry.path().is_file()) {
+                    if extensions.iter().any(|extension| has_extension(&path, extension)) {
+                        names.push(&name);
+                    } else {
+                        note(&entry.path());
+                    }
                 }
             }
             names.sort();
@@ -105,10 +119,9 @@ impl Search {
         Ok(found)
     }
 
-    fn takes(&self, path: &Path, extensions: &[&str]) -> bool {
+    fn matches(&self, path: &Path) -> bool {
         let options =
             MatchOptions { case_sensitive: false, require_literal_separator: true, require_literal_leading_dot: false };
-        extensions.iter().any(|extension| has_extension(path, extension))
-            && self.pattern.as_ref().is_none_or(|pattern| pattern.matches_with(&path.to_string_lossy(), options))
+        self.pattern.as_ref().is_none_or(|pattern| pattern.matches_with(&path.to_string_lossy(), options))
     }
 }

@@ -2,21 +2,20 @@
 
 use madfx::Image;
 
-use crate::app::picture::composite;
 use crate::app::samples::{SCENE, SPRITE};
 
 const SIZE: (u32, u32) = (320, 180);
 
 /// A sprite with transparency beside an opaque piece of scenery, so that every kind of effect has something to show.
 pub fn object() -> Image {
-    let scenery = composite(&sample(SCENE), &blank(SIZE.0 / 2, SIZE.1), (-410, -80));
-    let with_scenery = composite(&scenery, &blank(SIZE.0, SIZE.1), (SIZE.0 as i32 / 2, 0));
-    composite(&doubled(&sample(SPRITE)), &with_scenery, (8, 18))
+    let scenery = sample(SCENE).over(&blank(SIZE.0 / 2, SIZE.1), (-410, -80));
+    let with_scenery = scenery.over(&blank(SIZE.0, SIZE.1), (SIZE.0 as i32 / 2, 0));
+    doubled(&sample(SPRITE)).over(&with_scenery, (8, 18))
 }
 
 /// What lies behind [`object`].
 pub fn background() -> Image {
-    composite(&sample(SCENE), &blank(SIZE.0, SIZE.1), (-90, -40))
+    sample(SCENE).over(&blank(SIZE.0, SIZE.1), (-90, -40))
 }
 
 fn sample(png: &[u8]) -> Image {

@@ -12,7 +12,6 @@ use madfx::{Effect, Files, Image, LoadOptions, Settings};
 use super::recipe::Picture;
 use super::task::{Outcome, Task, guarded};
 use super::text;
-use crate::app::picture;
 
 /// Where on the sample scene thumbnails are taken: a light cloud in a dark sky, where any change shows.
 const THUMBNAIL_ORIGIN: (i32, i32) = (180, 42);
@@ -251,7 +250,7 @@ struct Stage {
 impl Stage {
     fn new() -> Result<Self, madfx::Diagnostic> {
         let (sprite, (x, y)) = (Picture::Sprite.read()?, THUMBNAIL_ORIGIN);
-        Ok(Self { background: picture::composite(&Picture::Scene.read()?, &sprite, (-x, -y)), sprite })
+        Ok(Self { background: Picture::Scene.read()?.over(&sprite, (-x, -y)), sprite })
     }
 
     fn thumbnail(&self, effect: &Effect, cancel: &AtomicBool) -> Result<Image, madfx::Diagnostic> {
@@ -262,6 +261,6 @@ impl Stage {
         }
         let mut result = self.sprite.clone();
         effect.plan(result.width(), result.height(), &settings)?.draw_into(&self.sprite, &mut result, cancel)?;
-        Ok(picture::composite(&result, &self.background, (0, 0)))
+        Ok(result.over(&self.background, (0, 0)))
     }
 }

@@ -63,6 +63,9 @@ impl Request {
             ("TGA", &["tga"]),
             ("GIF", &["gif"]),
             ("WebP", &["webp"]),
+            ("DDS", &["dds"]),
+            ("PCX", &["pcx"]),
+            ("TIFF", &["tif", "tiff"]),
         ];
         let (title, kind, filters): (_, _, Filters) = match purpose {
             Purpose::Open => {

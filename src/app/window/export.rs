@@ -5,14 +5,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use egui::Context;
-use madfx::Frame;
+use madfx::{EncodeOptions, Frame};
 
 use super::animation::Animation;
 use super::job::Job;
 use super::task::{Outcome, Task, wake};
 use super::text;
 use crate::app::failure::Failure;
-use crate::app::picture::{self, Format};
+use crate::app::images::Format;
 use crate::app::sweep::frame_duration;
 use crate::app::write;
 
@@ -77,17 +77,21 @@ fn write(
     cancel: &AtomicBool,
     on_frame: impl Fn() + Sync,
 ) -> Result<(), Failure> {
-    let unknown = || Failure::cannot("write", path, "its name must end in .png, .gif, .webp, .jpg, .bmp or .tga");
+    let unknown = || Failure::cannot("write", path, "its name must end in an image's extension, such as .png");
     let format = Format::of_path(path).ok_or_else(unknown)?;
     let bytes = match animation.zip(animation.map(|animation| animation.sweep(&job.effect)).transpose()?) {
-        None => picture::encode(&job.picture(cancel)?, format)?,
-        Some((animation, sweep)) => picture::encode_animation(format, None, animation.frames, |index| {
-            let mut job = job.clone();
-            job.settings.values.insert(animation.name.clone(), sweep.value_at(index, animation.frames));
-            let image = job.picture(cancel)?;
-            on_frame();
-            Ok(Frame { image, duration: frame_duration(animation.fps) })
-        })?,
+        None => format.encode_still(&job.picture(cancel)?)?,
+        Some((animation, sweep)) => {
+            format
+                .encode(&EncodeOptions::default(), animation.frames, &|index| {
+                    let mut job = job.clone();
+                    job.settings.values.insert(animation.name.clone(), sweep.value_at(index, animation.frames));
+                    let image = job.picture(cancel)?;
+                    on_frame();
+                    Ok(Frame { image, duration: frame_duration(animation.fps) })
+                })?
+                .0
+        }
     };
     if cancel.load(Ordering::Relaxed) {
         return Err(Failure::cannot("write", path, "it was cancelled"));

@@ -5,8 +5,6 @@ use std::time::{Duration, Instant};
 
 use madfx::{Diagnostic, Effect, Image, Settings, View};
 
-use crate::app::picture;
-
 /// All that a draw needs. It is cheap to clone.
 #[derive(Clone)]
 pub struct Job {
@@ -95,7 +93,7 @@ impl Job {
 
     fn place(&self, object: Image) -> Image {
         match &self.settings.background {
-            Some(background) if self.is_scene => picture::composite(&object, background, self.origin()),
+            Some(background) if self.is_scene => object.over(background, self.origin()),
             _ => object,
         }
     }

@@ -19,12 +19,17 @@ struct Tally {
 }
 
 pub fn run(worker: &Worker<'_>, inputs: &Inputs) -> Result<(), Failure> {
-    let total = inputs.count();
+    let (total, tally) = (inputs.count(), Tally::default());
     if let Some(only) = inputs.iter().next().filter(|_| total == 1) {
         let unwrap = |(Setback::Unreadable(failure) | Setback::Image(failure) | Setback::Run(failure))| failure;
-        return worker.run(&only, true).map(drop).map_err(unwrap);
+        let done = worker.run(&only, true).map_err(unwrap)?;
+        if inputs.passed_over.is_empty() {
+            return Ok(());
+        }
+        tally.record(&only, Ok(done));
+        return tally.conclude(inputs);
     }
-    let (queue, tally, progress) = (Mutex::new(inputs.iter()), Tally::default(), Progress::new(total, "images"));
+    let (queue, progress) = (Mutex::new(inputs.iter()), Progress::new(total, "images"));
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next().filter(|_| tally.stop.get().is_none());
     // One loop for each thread. With a task for each image, a thread that waits within a draw would begin another
     // image, and there would be no bound on how many are in memory.
@@ -35,7 +40,7 @@ pub fn run(worker: &Worker<'_>, inputs: &Inputs) -> Result<(), Failure> {
         }
     });
     drop(progress);
-    tally.conclude(total)
+    tally.conclude(inputs)
 }
 
 impl Tally {
@@ -59,15 +64,20 @@ impl Tally {
         counter.fetch_add(1, Relaxed);
     }
 
-    fn conclude(self, total: usize) -> Result<(), Failure> {
+    fn conclude(self, inputs: &Inputs) -> Result<(), Failure> {
+        let (total, passed_over) = (inputs.count(), &inputs.passed_over);
         let [written, skipped, failed] = [self.written, self.skipped, self.failed].map(AtomicUsize::into_inner);
         if let Some(failure) = self.stop.get() {
             failure.report();
         }
-        if written < total || io::stderr().is_terminal() {
+        if written < total || !passed_over.is_empty() || io::stderr().is_terminal() {
             let others = [(skipped, "skipped"), (failed, "failed"), (total - written - skipped - failed, "not done")];
             let others = others.iter().filter(|(count, _)| *count > 0).map(|(count, fate)| format!(", {count} {fate}"));
-            report::note(&format!("{}: {written} written{}", counted(total, "image"), others.collect::<String>()));
+            report::note(&format!(
+                "{}: {written} written{}{passed_over}",
+                counted(total, "image"),
+                others.collect::<String>()
+            ));
         }
         if written + skipped == total { Ok(()) } else { Err(Failure::Reported) }
     }

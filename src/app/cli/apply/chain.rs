@@ -10,7 +10,7 @@ use super::flags::LinkFlags;
 use crate::app::cli::effect_args::Range;
 use crate::app::cli::{effect_args, report};
 use crate::app::failure::Failure;
-use crate::app::picture;
+use crate::app::images;
 use crate::app::sweep::Sweep;
 
 /// Plans are kept for this many sizes of image, so that memory does not grow with the batch.
@@ -122,12 +122,12 @@ impl Chain {
 
     pub fn draw(&self, source: &Image, moment: Moment) -> Result<Image, Diagnostic> {
         let size = (source.width(), source.height());
-        let mut image = self.key.map_or_else(|| source.clone(), |key| picture::key_out(source, key));
+        let mut image = self.key.map_or_else(|| source.clone(), |key| images::key_out(source, key));
         for link in &self.links {
             image = link.plan(size, moment)?.draw(&image)?;
         }
         Ok(match self.scene().background.as_ref().filter(|_| self.composites) {
-            Some(background) => picture::composite(&image, background, self.scene().origin(size.0, size.1)),
+            Some(background) => image.over(background, self.scene().origin(size.0, size.1)),
             None => image,
         })
     }

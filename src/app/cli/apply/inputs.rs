@@ -1,10 +1,12 @@
 //! The images that files, folders, patterns and lists stand for.
 
 mod list;
+mod passed_over;
 
 use std::path::{Path, PathBuf};
 
 use self::list::List;
+use self::passed_over::PassedOver;
 use super::is_standard_stream;
 use crate::app::cli::search::{Found, Search};
 use crate::app::failure::Failure;
@@ -15,6 +17,7 @@ use crate::app::paths::{IMAGE_EXTENSIONS, identity};
 pub struct Inputs {
     /// Each with the base that its `below` starts from.
     folders: Vec<(PathBuf, Found)>,
+    pub passed_over: PassedOver,
 }
 
 /// One image to draw on.
@@ -48,11 +51,11 @@ impl Inputs {
             }
             return Ok(());
         };
-        let found =
-            search.run(IMAGE_EXTENSIONS, |folder| avoided.is_some_and(|avoided| identity(folder) == avoided))?;
+        let avoids = |folder: &Path| avoided.is_some_and(|avoided| identity(folder) == avoided);
+        let found = search.run_noting(IMAGE_EXTENSIONS, avoids, |file| self.passed_over.consider(file))?;
         if found.is_empty() {
             let verb = if search.is_pattern() { "matches" } else { "holds" };
-            return Err(Failure::Message(format!("`{}` {verb} no image", path.display())));
+            return Err(Failure::Message(format!("`{}` {verb} no image{}", path.display(), self.passed_over)));
         }
         self.folders.extend(found.into_iter().map(|found| (search.base.clone(), found)));
         Ok(())

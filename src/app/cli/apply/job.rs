@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Duration;
 
-use madfx::{Animation, Frame};
+use madfx::{EncodeOptions, Frame, ImageFile, ImageFormat};
 
 use super::chain::{Chain, Moment};
 use super::inputs::Input;
@@ -16,8 +16,9 @@ use super::{Apply, is_standard_stream};
 use crate::app::cli::guard::Guard;
 use crate::app::cli::report::{self, Progress};
 use crate::app::failure::Failure;
+use crate::app::images::{self, Draw, Format};
+use crate::app::parallel::in_order;
 use crate::app::paths::identity;
-use crate::app::picture::{self, Draw, Format, Picture};
 use crate::app::sweep::frame_duration;
 use crate::app::write;
 
@@ -50,36 +51,33 @@ pub enum Setback {
 impl Worker<'_> {
     /// `is_alone` says that there is no other job, so that the progress bar is free to count frames.
     pub fn run(&self, input: &Input, is_alone: bool) -> Result<Done, Setback> {
-        let output = self.destination.path(input, self.flags.format);
+        let output = self.destination.path(input, &self.flags.format);
         if self.flags.skip_existing && output.as_deref().is_some_and(Path::is_file) {
             return Ok(Done::Skipped);
         }
-        let picture =
-            if is_standard_stream(&input.path) { Picture::from_standard_input() } else { Picture::open(&input.path) };
-        let picture = picture.map_err(Setback::Unreadable)?;
-        let format = self.format(&picture, output.as_deref())?;
-        let timeline = self.timeline(&picture.animation, format)?;
-        self.chain.prepare(&picture.animation.frames[0].image).map_err(|error| Setback::Run(error.into()))?;
+        let source =
+            if is_standard_stream(&input.path) { images::from_standard_input() } else { images::open(&input.path) };
+        let source = source.map_err(Setback::Unreadable)?;
+        let format = self.format(&source, output.as_deref())?;
+        let timeline = self.timeline(&source, format)?;
+        self.chain.prepare(&timeline.frames[0].image).map_err(|error| Setback::Run(error.into()))?;
 
         let (count, progress) = (timeline.count(), is_alone.then(|| Progress::new(timeline.count(), "frames")));
         let draw = |index| {
             let Frame { image, duration } = timeline.frame(index);
             let image = self.chain.draw(&image, Moment { index, count })?;
-            if format == Format::Jpeg && image.pixels().iter().any(|pixel| pixel[3] < 255) {
-                report::warn("JPEG has no transparency, so the result is drawn over black");
-            }
             progress.iter().for_each(Progress::step);
             Ok(Frame { image, duration })
         };
-        let encode = || {
-            let bytes = match count {
-                1 if !is_alone => draw(0).and_then(|frame| picture::encode_compact(&frame.image, format)),
-                _ => picture::encode_animation(format, timeline.plays(), count, draw),
-            };
-            bytes.map_err(Setback::Image)
-        };
+        let mut options = self.flags.format.options(&source);
+        options.key = self.flags.transparent.map(|[red, green, blue, _]| [red, green, blue]);
+        (options.compact, options.plays) = (!is_alone && count == 1, timeline.plays);
+        let encode = || encode(format, &options, count, &draw);
         match (self.destination, output) {
-            (Destination::Numbered(numbering), _) => self.write_numbered(numbering, input, format, count, &draw)?,
+            (Destination::Numbered(numbering), _) => {
+                let encode_frame = |index| self::encode(format, &options, 1, &|_| draw(index));
+                self.write_numbered(numbering, input, count, encode_frame)?;
+            }
             (_, Some(output)) => self.write(&output, &encode()?, input)?,
             (_, None) if format == Format::Raw => stream(count, &draw).map_err(Setback::Run)?,
             (_, None) => report::print(encode()?).map_err(Setback::Run)?,
@@ -87,38 +85,50 @@ impl Worker<'_> {
         Ok(Done::Written)
     }
 
-    fn format(&self, picture: &Picture, output: Option<&Path>) -> Result<Format, Setback> {
-        let named = match self.destination {
-            Destination::InPlace => {
-                let refusal = || Setback::Image(Failure::Message("madfx does not write DDS, so use `-o`".into()));
-                return picture.format.ok_or_else(refusal);
+    fn format(&self, source: &ImageFile, output: Option<&Path>) -> Result<Format, Setback> {
+        let (flags, own) = (&self.flags.format, Format::Image(source.format()));
+        match (self.destination, self.destination.named_format()) {
+            (_, Some(named)) if flags.is_same() && named != own => Err(Setback::Image(Failure::Usage(format!(
+                "`-o` is a name for {named}, but `--format same` asks for {own}"
+            )))),
+            (Destination::InPlace, _) => Ok(own),
+            _ if flags.is_same() => Ok(own),
+            (_, named) => {
+                let named = flags.named().or(named).or_else(|| Format::of_path(output?));
+                Ok(named.unwrap_or_else(|| flags.for_input(Some(own))))
             }
-            Destination::Numbered(numbering) => Format::of_path(&numbering.path(0)),
-            _ => output.and_then(Format::of_path),
-        };
-        Ok(self.flags.format.or(named).or(picture.format).unwrap_or(Format::Png))
+        }
     }
 
-    fn timeline<'a>(&self, source: &'a Animation, format: Format) -> Result<Timeline<'a>, Setback> {
+    fn timeline<'a>(&self, source: &'a ImageFile, format: Format) -> Result<Timeline<'a>, Setback> {
         let (frames, fps) = (self.flags.animation.frames, self.flags.animation.fps);
-        if frames.is_none() && self.chain.is_animated() && source.frames.len() == 1 {
+        if frames.is_none() && self.chain.is_animated() && !source.is_animated() {
             return Err(Setback::Image(Failure::Usage(
                 "`--animate` needs `--frames`, as the input is a still image".into(),
             )));
         }
-        if format == Format::Gif && fps > FASTEST_GIF {
+        if format == Format::Image(ImageFormat::Gif) && fps > FASTEST_GIF {
             report::warn(&format!("most viewers slow down a GIF of more than {FASTEST_GIF} frames a second"));
         }
-        Ok(Timeline { source, clock: frames.map(|count| (count as usize, frame_duration(fps))) })
+        let clock = frames.map(|count| (count as usize, frame_duration(fps)));
+        let (own, count) = (source.format(), source.frames().len());
+        let has_room = format == Format::Image(own) || matches!(self.destination, Destination::Numbered(_));
+        let mut frames = source.frames();
+        if count > 1 && !source.is_animated() && (clock.is_some() || !has_room) {
+            report::warn(&format!(
+                "only the first of a {own}'s faces, slices or pages is drawn; write {own} or numbered files for all"
+            ));
+            frames = &frames[..1];
+        }
+        Ok(Timeline { frames, plays: source.plays().filter(|_| clock.is_none()), clock })
     }
 
     fn write_numbered(
         &self,
         numbering: &Numbering,
         input: &Input,
-        format: Format,
         count: usize,
-        draw: &Draw<'_>,
+        encode: impl Fn(usize) -> Result<Vec<u8>, Setback> + Sync,
     ) -> Result<(), Setback> {
         let own = Guard::new([input.path.as_path()]);
         let mut paths = (0..count).map(|index| numbering.path(index));
@@ -128,10 +138,9 @@ impl Worker<'_> {
             if self.flags.skip_existing && path.is_file() {
                 return Ok(());
             }
-            let bytes = draw(index).and_then(|frame| picture::encode(&frame.image, format)).map_err(Setback::Image)?;
-            self.write(&path, &bytes, input)
+            self.write(&path, &encode(index)?, input)
         };
-        picture::in_order(count, write_frame, Ok)
+        in_order(count, write_frame, Ok)
     }
 
     fn write(&self, output: &Path, bytes: &[u8], input: &Input) -> Result<(), Setback> {
@@ -156,6 +165,12 @@ impl Worker<'_> {
     }
 }
 
+fn encode(format: Format, options: &EncodeOptions<'_>, count: usize, draw: &Draw<'_>) -> Result<Vec<u8>, Setback> {
+    let (bytes, warnings) = format.encode(options, count, draw).map_err(Setback::Image)?;
+    warnings.iter().for_each(|warning| report::warn(warning));
+    Ok(bytes)
+}
+
 fn stops_the_run(error: &io::Error) -> bool {
     use ErrorKind::{FileTooLarge, PermissionDenied, QuotaExceeded, ReadOnlyFilesystem, StorageFull};
     matches!(error.kind(), StorageFull | QuotaExceeded | FileTooLarge | ReadOnlyFilesystem | PermissionDenied)
@@ -168,27 +183,25 @@ fn stream(count: usize, draw: &Draw<'_>) -> Result<(), Failure> {
         ControlFlow::Continue(()) => Ok(()),
         ControlFlow::Break(()) => Err(None),
     };
-    picture::in_order(count, |index| draw(index).map_err(Some), write).or_else(|failure| failure.map_or(Ok(()), Err))
+    in_order(count, |index| draw(index).map_err(Some), write).or_else(|failure| failure.map_or(Ok(()), Err))
 }
 
 /// Which source image each frame of the result is drawn on.
 struct Timeline<'a> {
-    source: &'a Animation,
+    /// The source's own, or its faces, which have no duration.
+    frames: &'a [Frame],
+    plays: Option<NonZeroU32>,
     /// How many frames, and how long each is. Without it, the source keeps its own frames.
     clock: Option<(usize, Duration)>,
 }
 
 impl Timeline<'_> {
     fn count(&self) -> usize {
-        self.clock.map_or(self.source.frames.len(), |(count, _)| count)
-    }
-
-    fn plays(&self) -> Option<NonZeroU32> {
-        self.source.plays.filter(|_| self.clock.is_none())
+        self.clock.map_or(self.frames.len(), |(count, _)| count)
     }
 
     fn frame(&self, index: usize) -> Frame {
-        let frames = &self.source.frames;
+        let frames = self.frames;
         let Some((_, duration)) = self.clock else { return frames[index].clone() };
         // The source plays in a loop at its own speed, and is seen at the middle of each frame.
         let length: f64 = frames.iter().map(|frame| frame.duration.as_secs_f64()).sum();

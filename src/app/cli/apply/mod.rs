@@ -3,6 +3,7 @@
 mod batch;
 mod chain;
 mod flags;
+mod format;
 mod inputs;
 mod job;
 mod outputs;
@@ -11,12 +12,12 @@ use std::path::{Path, PathBuf};
 
 use self::chain::Chain;
 use self::flags::{AnimationArgs, ChainArgs};
+use self::format::FormatArgs;
 use self::inputs::Inputs;
 use self::job::Worker;
 use self::outputs::Destination;
 use super::effect_args::parse_color;
 use crate::app::failure::Failure;
-use crate::app::picture::Format;
 
 /// The name of standard input and standard output.
 const STANDARD_STREAM: &str = "-";
@@ -26,6 +27,7 @@ Examples:
   madfx apply sepia in.png -o out.png
   madfx apply Glow.fx sprites -o glowing --set radius=4 --transparent \"#ff00ff\"
   madfx apply pack.zip/Glow.fx \"art/*.bmp\" -o out --format png --skip-existing
+  madfx apply sepia textures -o mod --format same
   madfx apply lens ball.png -o out.png --background scene.png --at 40,16 --composite
   madfx apply blur in.png -o out.png --then pixelate --set size=8
   madfx apply dissolve in.png -o out.gif --animate progress=0:1 --frames 30
@@ -51,20 +53,19 @@ pub struct Apply {
     /// Read more inputs from a file, one on each line, or from - for standard input
     #[arg(long, value_name = "FILE")]
     files_from: Option<PathBuf>,
-    /// The format to write [default: by OUT's extension, else as the input]
-    #[arg(long, value_enum, ignore_case = true)]
-    format: Option<Format>,
     /// Replace each input with its result
     #[arg(long)]
     in_place: bool,
     /// Leave outputs that exist, to resume a run
     #[arg(long, conflicts_with = "in_place")]
     skip_existing: bool,
-    /// Make this colour of the input transparent, as #RRGGBB
+    /// Make this colour of the input transparent, as #RRGGBB; a result with no alpha gets it back
     #[arg(long, value_name = "COLOR", value_parser = parse_color, allow_negative_numbers = true)]
     transparent: Option<[u8; 4]>,
     #[command(flatten)]
     chain: ChainArgs,
+    #[command(flatten)]
+    format: FormatArgs,
     #[command(flatten)]
     animation: AnimationArgs,
 }
@@ -84,7 +85,7 @@ impl Apply {
 
         let other_inputs = chain.files().chain(self.chain.preset.as_deref()).chain(self.files_from.as_deref());
         let guard = super::guard::Guard::new(other_inputs);
-        destination.check(&inputs, self.format, self.in_place, &guard)?;
+        destination.check(&inputs, &self.format, self.in_place, &guard)?;
         batch::run(&Worker { flags: &self, chain: &chain, destination: &destination, guard: &guard }, &inputs)
     }
 }

@@ -4,13 +4,14 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{self, IsTerminal};
 use std::path::{self, Path, PathBuf};
 
+use super::format::FormatArgs;
 use super::inputs::{Input, Inputs};
 use super::{Apply, is_standard_stream};
 use crate::app::cli::guard::Guard;
 use crate::app::cli::search::Search;
 use crate::app::failure::Failure;
+use crate::app::images::Format;
 use crate::app::paths::identity;
-use crate::app::picture::Format;
 
 pub enum Destination {
     StandardOutput,
@@ -55,7 +56,7 @@ impl Destination {
         let is_single = flags.files_from.is_none()
             && matches!(&flags.inputs[..], [only] if is_standard_stream(only) || Search::of(only).is_none());
         let destination = match &flags.output {
-            None if flags.format.is_some() => {
+            None if flags.format.named().is_some() => {
                 return usage("`--in-place` keeps each file's format; use `-o` with `--format`");
             }
             None => Self::InPlace,
@@ -81,9 +82,20 @@ impl Destination {
                 return usage("standard output is a terminal; send it to a file or a program");
             }
             Self::StandardOutput => {}
-            Self::File(path) | Self::Numbered(Numbering { template: path, .. }) => check_extension(path, flags.format)?,
+            Self::File(path) | Self::Numbered(Numbering { template: path, .. }) => {
+                check_extension(path, flags.format.named())?
+            }
         }
+        flags.format.named().or(destination.named_format()).map_or(Ok(()), |format| flags.format.check(format))?;
         Ok(destination)
+    }
+
+    /// The format that the extension of `-o` names.
+    pub fn named_format(&self) -> Option<Format> {
+        match self {
+            Self::File(path) | Self::Numbered(Numbering { template: path, .. }) => Format::of_path(path),
+            _ => None,
+        }
     }
 
     pub fn folder(&self) -> Option<&Path> {
@@ -91,28 +103,26 @@ impl Destination {
     }
 
     /// The one file that the result of `input` goes to, if it is one file.
-    pub fn path(&self, input: &Input, format: Option<Format>) -> Option<PathBuf> {
+    pub fn path(&self, input: &Input, flags: &FormatArgs) -> Option<PathBuf> {
         match self {
             Self::StandardOutput | Self::Numbered(_) => None,
             Self::File(path) => Some(path.clone()),
             Self::InPlace => Some(input.path.clone()),
             Self::Folder(folder) => {
                 let (path, own) = (folder.join(&input.mirrored), Format::of_path(&input.path));
-                let format = format.or(own).unwrap_or(Format::Png);
-                Some(if Some(format) == own { path } else { path.with_extension(format.extension()) })
+                let format = flags.for_input(own);
+                Some(if flags.is_same() || Some(format) == own {
+                    path
+                } else {
+                    path.with_extension(format.extension())
+                })
             }
         }
     }
 
     /// Fails if two results would land on one file, or one on a file that the command reads.
-    pub fn check(
-        &self,
-        inputs: &Inputs,
-        format: Option<Format>,
-        is_in_place: bool,
-        guard: &Guard,
-    ) -> Result<(), Failure> {
-        let jobs = || inputs.iter().filter_map(|input| Some((self.path(&input, format)?, input.path)));
+    pub fn check(&self, inputs: &Inputs, flags: &FormatArgs, is_in_place: bool, guard: &Guard) -> Result<(), Failure> {
+        let jobs = || inputs.iter().filter_map(|input| Some((self.path(&input, flags)?, input.path)));
         // Hashes keep this small for any number of files. A match is then confirmed by the paths themselves.
         let hasher = RandomState::new();
         let mut written = Vec::with_capacity(inputs.count());
@@ -162,7 +172,7 @@ fn check_extension(path: &Path, format: Option<Format>) -> Result<(), Failure> {
             Err(Failure::Usage(format!("`{name}` is a name for {named}, but `--format` asks for {format}")))
         }
         (None, None) if path.extension().is_some() => Err(Failure::Usage(format!(
-            "madfx cannot tell which format to write as `{name}`; use .png, .jpg, .bmp, .tga, .gif or .webp, or `--format`"
+            "madfx cannot tell which format to write as `{name}`; use .png, .jpg, .bmp, .tga, .gif, .webp, .dds, .pcx or .tif, or `--format`"
         ))),
         _ => Ok(()),
     }

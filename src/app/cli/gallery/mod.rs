@@ -6,7 +6,7 @@ mod page;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use madfx::{Diagnostic, Effect, Image, Parameter, Settings, Value};
+use madfx::{Diagnostic, Effect, EncodeOptions, Image, ImageFormat, Parameter, Settings, Value};
 
 use self::pack::{Broken, Pack, Quotable};
 use super::collection::Collection;
@@ -15,7 +15,7 @@ use super::guard::Guard;
 use super::report::{self, Progress, counted};
 use super::{summary, test_card};
 use crate::app::failure::Failure;
-use crate::app::picture::{self, Format};
+use crate::app::parallel::in_order;
 use crate::app::write;
 
 /// The folder for the pictures, beside the page.
@@ -64,8 +64,10 @@ impl Gallery {
             guard.check(path)?;
             write::write_whole(path, bytes).map_err(|error| Failure::io("write", path, &error))
         };
+        let mut compact = EncodeOptions::default();
+        compact.compact = true;
         let save = |name: String, image: &Image| {
-            write(&folder.join(&name), &picture::encode_compact(image, Format::Png)?)
+            write(&folder.join(&name), &image.encode(ImageFormat::Png, &compact)?.bytes)
                 .map(|()| format!("{PICTURES}/{name}"))
         };
         let original = save("original.png".into(), &scene.object)?;
@@ -87,7 +89,7 @@ impl Gallery {
                 Err(Broken { error, report }) => (page::broken_card(place, &report), Some((path, error))),
             })
         };
-        picture::in_order(total, make_card, |(card, error)| {
+        in_order(total, make_card, |(card, error)| {
             cards += &card;
             if let Some((path, error)) = error {
                 report::note(&format!("error: no picture for `{}`: {}", path.display(), error.message()));
@@ -149,7 +151,7 @@ impl Scene {
         let plan = effect.plan(width, height, &settings)?;
         let mut image = plan.draw(&self.object)?;
         if let Some(background) = &settings.background {
-            image = picture::composite(&image, background, settings.origin(width, height));
+            image = image.over(background, settings.origin(width, height));
         }
         let sample = (!lacking.is_empty()).then(|| format!("a sample image stands in for {}", lacking.join(", ")));
         let warnings = plan.warnings().iter().take(1).map(|warning| warning.message().to_owned());
