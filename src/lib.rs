@@ -23,23 +23,24 @@
 //! # Ok::<(), madfx::Diagnostic>(())
 //! ```
 //!
-//! To draw many images of one size, make a [`Plan`] once.
+//! To draw many images of one size, make a [`Plan`] once. To draw frame after frame while a clock runs, use a [`Player`].
 
 mod effect;
 mod exec;
+mod frame;
 mod front;
+mod host;
 mod ir;
-mod manifest;
 mod opt;
 mod picture;
 mod render;
 mod source;
 
 pub use effect::{
-    Api, Effect, LoadOptions, Outline, Parameter, PassShaders, StageContent, TextureStage, Value, Widget,
+    Effect, Host, Inspection, LoadOptions, Outline, PassShaders, Plan, Player, Reading, StageContent, TextureStage,
 };
 pub use exec::Executor;
-pub use manifest::About;
+pub use frame::{View, Watch};
+pub use host::{About, Api, Parameter, Settings, Value, Widget};
 pub use picture::{Animation, DdsFormat, EncodeOptions, Encoded, Encoder, Frame, Image, ImageFile, ImageFormat};
-pub use render::{Inspection, Plan, Reading, Settings, View, Watch};
 pub use source::{Diagnostic, Files, Place, Severity};

@@ -84,6 +84,12 @@ fn draw(test: &Test, run: &[(String, String)], executor: Executor) -> Result<Dra
                 settings.values.insert(name.to_owned(), Value::Image(Some(parse_image(image))));
             }
             "set" => assignments.push(rest.split_once('=').unwrap()),
+            "depth" => settings.depth = Some(parse_image(rest)),
+            "composite" => settings.composite = true,
+            "time" => settings.time = rest.parse().unwrap(),
+            "settle" => settings.settle = rest.parse().unwrap(),
+            "scale" => settings.scale = Some(rest.parse().unwrap()),
+            "host" => options.host = Some(rest.clone()),
             "smooth" => settings.smooth = true,
             "tint" => settings.tint = Value::parse_color(rest).unwrap(),
             "technique" => settings.technique = Some(rest.clone()),
@@ -100,12 +106,9 @@ fn draw(test: &Test, run: &[(String, String)], executor: Executor) -> Result<Dra
         settings.values.insert(name.to_owned(), effect.parse_value(name, text)?);
     }
     let plan = effect.plan(source.width(), source.height(), &settings)?;
+    let picture = plan.draw(&source)?;
     let warnings = effect.warnings().iter().chain(plan.warnings()).map(ToString::to_string).collect();
-    Ok(Drawn {
-        picture: plan.draw(&source)?,
-        warnings,
-        lints: effect.lints().iter().map(ToString::to_string).collect(),
-    })
+    Ok(Drawn { picture, warnings, lints: effect.lints().iter().map(ToString::to_string).collect() })
 }
 
 fn check(test: &Test, run: &[(String, String)]) -> Result<(), String> {

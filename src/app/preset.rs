@@ -56,6 +56,16 @@ pub struct Preset {
     pub at: Option<(i32, i32)>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub composite: bool,
+    #[serde(skip)]
+    pub host: Option<String>,
+    #[serde(skip)]
+    pub depth: Option<PathBuf>,
+    #[serde(skip)]
+    pub time: Option<f64>,
+    #[serde(skip)]
+    pub settle: Option<u32>,
+    #[serde(skip)]
+    pub scale: Option<u32>,
 }
 
 /// The format's version. In memory it is always the current one.
@@ -157,6 +167,7 @@ impl Preset {
 
     pub fn load_options(&self) -> LoadOptions {
         let mut options = LoadOptions::default();
+        options.host.clone_from(&self.host);
         options.api = self.api.map(Api::from);
         options.premultiplied = self.premultiplied;
         options.entry.clone_from(&self.entry);
@@ -176,6 +187,10 @@ impl Preset {
             settings.values.insert(name.clone(), Value::Image(image));
         }
         settings.background = self.background.as_ref().map(Image::open).transpose()?;
+        settings.depth = self.depth.as_ref().map(Image::open).transpose()?;
+        (settings.time, settings.settle, settings.scale) =
+            (self.time.unwrap_or(0.0), self.settle.unwrap_or(1), self.scale);
+        settings.composite = self.composite;
         settings.position = self.at;
         settings.technique.clone_from(&self.technique);
         settings.smooth = self.smooth;

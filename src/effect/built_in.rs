@@ -1,5 +1,6 @@
 //! The effects that are compiled into the program.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
@@ -17,14 +18,23 @@ static FILES: LazyLock<Files> = LazyLock::new(|| {
     }))
 });
 
-pub(super) fn names() -> Vec<&'static str> {
-    let mut names: Vec<_> = MANIFESTS.files().filter_map(|file| file.path().file_stem()?.to_str()).collect();
-    names.sort_unstable();
-    names
+/// An effect of Fusion's is known by its manifest, and any other by its source.
+fn paths() -> impl Iterator<Item = (&'static str, PathBuf)> {
+    let among = |folder: &'static str, files: &'static Dir<'_>, extension: &'static str| {
+        let paths = files
+            .files()
+            .map(|file| file.path())
+            .filter(move |path| path.extension().is_some_and(|own| own == extension));
+        paths.filter_map(move |path| Some((path.file_stem()?.to_str()?, Path::new(folder).join(path))))
+    };
+    among("built-in/xml", &MANIFESTS, "xml").chain(among("built-in/effects", &EFFECTS, "fx"))
 }
 
-/// The manifest of the built-in effect called `name`, and the files that it is among.
+pub(super) fn names() -> Vec<&'static str> {
+    paths().map(|(name, _)| name).collect::<BTreeSet<_>>().into_iter().collect()
+}
+
+/// The file that stands for the built-in effect called `name`, and the files that it is among.
 pub(super) fn find(name: &Path) -> Option<(Files, PathBuf)> {
-    let name = names().into_iter().find(|known| name.as_os_str().eq_ignore_ascii_case(known))?;
-    Some((FILES.clone(), Path::new("built-in/xml").join(format!("{name}.xml"))))
+    paths().find(|(known, _)| name.as_os_str().eq_ignore_ascii_case(known)).map(|(_, path)| (FILES.clone(), path))
 }

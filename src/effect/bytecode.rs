@@ -4,8 +4,9 @@ use std::fmt::Write;
 
 use crate::front::asm::{self, Listing, NamedConstant};
 use crate::front::sm4;
+use crate::host::fusion::constant_names;
+use crate::host::fusion::manifest::Manifest;
 use crate::ir::Bank;
-use crate::manifest::Manifest;
 use crate::source::Fallible;
 
 pub(super) fn is_bytecode(bytes: &[u8]) -> bool {
@@ -17,16 +18,8 @@ pub(super) fn listing(bytes: &[u8], manifest: Option<&Manifest>) -> Fallible<Str
     if asm::is_bytecode(bytes) {
         return Ok(asm::disassemble(bytes)?.text);
     }
-    let layout: Vec<_> = manifest.into_iter().flat_map(Manifest::buffer_layout).collect();
-    sm4::disassemble(bytes, &|buffer, word| match (buffer, word as usize) {
-        (0, word) => {
-            let (parameter, words) = layout.get(layout.partition_point(|(_, words)| words.end <= word))?;
-            words.contains(&word).then(|| parameter.code.clone())
-        }
-        (1, 0) => Some("fPixelWidth".into()),
-        (1, 1) => Some("fPixelHeight".into()),
-        _ => None,
-    })
+    let names = constant_names(manifest);
+    sm4::disassemble(bytes, &|buffer, word| names(buffer, word as usize))
 }
 
 /// Source text that runs the bytecode.

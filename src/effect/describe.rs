@@ -3,8 +3,10 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use super::{Effect, Filler, Loaded};
+use super::{Effect, Loaded};
 use crate::front::Shader;
+use crate::front::effect::VERTEX_STAGES;
+use crate::host::{Feed, Filler, Hold, Scene, Settings};
 
 /// How an effect is put together.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,6 +46,10 @@ pub enum StageContent {
     Background,
     /// The image parameter of this name.
     Parameter(String),
+    /// The depth buffer.
+    Depth,
+    /// The surface of this name, which the effect draws into or fills by a function.
+    Surface(String),
     /// Nothing, so it reads as black.
     Empty,
 }
@@ -61,17 +67,13 @@ pub struct PassShaders {
 impl Effect {
     /// Its textures, techniques and shaders.
     pub fn outline(&self) -> Outline {
-        let Loaded { file, manifest, manifest_path, .. } = &*self.0;
-        let read: BTreeSet<_> =
-            file.shaders().flat_map(|shader| &shader.textures).map(|texture| texture.stage).collect();
-        let background_stage = manifest.as_ref().map_or(Some(1), |manifest| manifest.background_stage);
-        let mut stages = read.clone();
-        if let Some(manifest) = manifest {
-            stages.extend(manifest.image_stages().map(|(stage, _)| stage).chain(background_stage).chain([0]));
-        }
+        let Loaded { subject, host, manifest_path, claims_direct3d_8, .. } = &*self.0;
+        let read = subject.stages_read();
+        let is_held = |stage: &u8| matches!(host.stage(*stage, subject), Some((_, Hold::Always)));
+        let stages: BTreeSet<_> = read.iter().copied().chain((0..=u8::MAX).filter(is_held)).collect();
         let stage = |number| TextureStage { number, content: self.0.content(number), is_read: read.contains(&number) };
         let version = |shader: Option<&Shader>| Some(shader?.profile.name.clone());
-        let techniques = file.techniques.iter().map(|technique| {
+        let techniques = subject.module.techniques.iter().map(|technique| {
             let passes = technique.passes.iter().map(|pass| PassShaders {
                 vertex: version(pass.vertex.as_deref()),
                 pixel: version(pass.pixel.as_deref()),
@@ -80,8 +82,8 @@ impl Effect {
         });
         Outline {
             manifest: manifest_path.clone(),
-            claims_direct3d_8: manifest.as_ref().is_some_and(|manifest| manifest.dx8.is_some()),
-            reads_background: background_stage.is_some_and(|stage| read.contains(&stage)),
+            claims_direct3d_8: *claims_direct3d_8,
+            reads_background: read.iter().any(|&stage| self.0.contents(stage).contains(&StageContent::Background)),
             textures: stages.into_iter().map(stage).collect(),
             techniques: techniques.collect(),
         }
@@ -90,12 +92,29 @@ impl Effect {
 
 impl Loaded {
     fn content(&self, stage: u8) -> StageContent {
-        let content = |filler| match filler {
-            Filler::Named(_, parameter) if stage > 0 => Some(StageContent::Parameter(parameter?.name.clone())),
-            Filler::Named(..) => None,
-            Filler::Source => Some(StageContent::Source),
-            Filler::Background => Some(StageContent::Background),
+        self.contents(stage).into_iter().next().unwrap_or(StageContent::Empty)
+    }
+
+    /// What may be on a stage in any pass, the likeliest first.
+    fn contents(&self, stage: u8) -> Vec<StageContent> {
+        let (subject, settings) = (&self.subject, Settings::default());
+        let named = subject.module.passes().flat_map(|pass| &pass.texture_names);
+        let names: Vec<_> =
+            named.filter(|(own, _)| own % VERTEX_STAGES == stage).map(|(_, name)| name.as_str()).collect();
+        let content = |filler| {
+            Some(match filler {
+                Filler::Named(name) => StageContent::Parameter(subject.image_parameter(name)?.name.clone()),
+                Filler::Function(global) => StageContent::Surface(global.name.clone()),
+                Filler::Host(Feed::Source) => StageContent::Source,
+                Filler::Host(Feed::Background | Feed::BackgroundIfGiven) => StageContent::Background,
+                Filler::Host(Feed::Depth) => StageContent::Depth,
+                Filler::Host(Feed::Output) => StageContent::Surface("output".into()),
+                Filler::Host(Feed::Target(surface)) => StageContent::Surface(surface.name),
+                Filler::Host(Feed::Parameter(name)) => StageContent::Parameter(name),
+                Filler::Host(Feed::Unknowable(_)) => return None,
+            })
         };
-        self.fillers(stage, self.file.passes()).into_iter().find_map(content).unwrap_or(StageContent::Empty)
+        let scene = Scene { subject, settings: &settings, size: [1, 1], is_first: true };
+        scene.fillers(&*self.host, stage, &names).into_iter().filter_map(content).collect()
     }
 }

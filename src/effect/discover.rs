@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use super::built_in;
-use super::locate::{Family, folder_of, has_suffix, is_premultiplied, is_xml_folder, stem_of};
+use super::{built_in, locate};
+use crate::host::fusion::{Family, folder_of, has_suffix, is_premultiplied, is_xml_folder, stem_of};
 use crate::source::limits;
 use crate::source::{Files, decode};
 
@@ -68,7 +68,7 @@ impl Files {
     /// A built-in effect, or a path that names nothing, gives just `path`.
     pub fn versions(&self, path: impl AsRef<Path>) -> Vec<PathBuf> {
         let path = path.as_ref();
-        let family = Family::of(path, self).ok().filter(|_| self.is_file(path) || built_in::find(path).is_none());
+        let family = locate::family(path, self).ok().filter(|_| self.is_file(path) || built_in::find(path).is_none());
         family.map_or_else(|| vec![path.to_owned()], Family::versions)
     }
 

@@ -1,30 +1,30 @@
 //! Reads and compiles an effect's files.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::default_images::DefaultImages;
-use super::locate::{Family, folder_of, has_suffix, is_premultiplied};
-use super::stages::Stages;
-use super::{Api, Effect, LoadOptions, Loaded, bytecode, parameter};
+use super::{Effect, LoadOptions, Loaded, bytecode, hosts, locate};
 use crate::front::effect::{self, Module};
 use crate::front::lexer::Syntax;
 use crate::front::preprocess::{Environment, preprocess};
 use crate::front::sm4;
+use crate::host::fusion::manifest::{self, Manifest};
+use crate::host::fusion::{Family, Fusion, PREMULTIPLIED_ENTRY, folder_of, has_suffix, is_premultiplied};
+use crate::host::{self, Api, DefaultImages, Evidence, Host, Subject};
 use crate::ir::Arithmetic;
-use crate::manifest::{self, Manifest};
-use crate::source::limits;
-use crate::source::{Diagnostic, Fallible, Fault, FileId, Sources, Span, decode};
+use crate::source::{Diagnostic, Fallible, Fault, FileId, Sources, Span, decode, limits};
 
 /// Parsers recurse as deep as [`limits::NESTING`] allows, which is more than a caller's stack may hold.
 const STACK_BYTES: usize = 128 << 20;
 
 pub(super) fn load(path: &Path, options: &LoadOptions) -> Result<Loaded, Diagnostic> {
     let work = || {
+        let host = options.host.as_deref().map(|name| hosts::named(name, &options.files)).transpose()?;
         let mut sources = Sources::default();
-        let loaded = Family::of(path, &options.files)
-            .and_then(|family| Loader { family, options, sources: &mut sources, warnings: Vec::new() }.load());
+        let loaded = locate::family(path, &options.files)
+            .and_then(|family| Loader { family, options, sources: &mut sources, warnings: Vec::new() }.load(host));
         loaded.map_err(|fault| sources.error(fault))
     };
     std::thread::scope(|scope| {
@@ -42,11 +42,10 @@ impl Effect {
     /// If the effect has no compiled shader, or that is damaged.
     pub fn disassemble(path: impl AsRef<Path>, options: &LoadOptions) -> Result<String, Diagnostic> {
         let mut sources = Sources::default();
-        let listing = Family::of(path.as_ref(), &options.files).and_then(|family| {
+        let listing = locate::family(path.as_ref(), &options.files).and_then(|family| {
             let mut loader = Loader { family, options, sources: &mut sources, warnings: Vec::new() };
             let manifest = loader.manifest()?;
-            let compiled = LoadOptions { api: Some(Api::Direct3d11), ..options.clone() };
-            let path = loader.family.code(&compiled).unwrap_or(&loader.family.named);
+            let path = loader.family.code(Some(Api::Direct3d11), options.premultiplied).unwrap_or(&loader.family.named);
             let bytes = loader.family.files.read(path, limits::SOURCE_SIZE)?;
             if !bytecode::is_bytecode(&bytes) {
                 return Err(Fault::new(None, format!("`{}` is not a compiled shader", path.display())));
@@ -65,42 +64,49 @@ struct Loader<'a> {
 }
 
 impl Loader<'_> {
-    fn load(mut self) -> Fallible<Loaded> {
+    /// `named` is the host that was asked for.
+    fn load(mut self, named: Option<Arc<dyn Host>>) -> Fallible<Loaded> {
+        let is_fusions = named.as_ref().is_none_or(|host| host.identity().name == Fusion::default().identity().name);
+        if !is_fusions && !has_suffix(&self.family.named, ".xml") {
+            self.family.manifest = None;
+        }
         let manifest = self.manifest()?;
         let (path, code, is_compiled) = self.code(manifest.as_ref())?;
         if self.options.premultiplied && is_compiled && !is_premultiplied(&path) {
             return Err(Fault::new(None, format!("`{}` has no premultiplied version", self.family.stem)));
         }
-        let file = self.compile(code, &path, manifest.is_some())?;
-        let is_modern = file.shaders().any(|shader| shader.profile.model >= 4);
-        let api = if is_modern { Api::Direct3d11 } else { Api::Direct3d9 };
-        if let Some(wanted) = self.options.api.filter(|&wanted| wanted != api) {
+        let claims_direct3d_8 = manifest.as_ref().is_some_and(|manifest| manifest.dx8.is_some());
+        let has_source_code = manifest.as_ref().is_some_and(|manifest| manifest.source_code.is_some());
+        let (host, reason) = match (manifest.filter(|_| is_fusions), named) {
+            (None, Some(host)) => (host, "it was asked for".to_owned()),
+            (None, None) => self.recognise(&path, code),
+            (manifest, _) => (Arc::new(Fusion { manifest }) as _, "it has a manifest".to_owned()),
+        };
+
+        let module = self.compile(code, &path, &*host)?;
+        let mut subject =
+            Subject::new(&self.family.stem, module, self.options.premultiplied || is_premultiplied(&path));
+        if let Some(wanted) = self.options.api.filter(|&wanted| wanted != subject.api) {
             return Err(Fault::new(None, format!("`{}` has no {wanted} version", self.family.stem)));
         }
-
-        let Family { files, manifest: manifest_path, stem, .. } = &self.family;
-        let mut images =
-            DefaultImages::new(files, [&path].into_iter().chain(manifest_path).map(|path| folder_of(path)).collect());
-        let parameters = parameter::list(&file, manifest.as_ref(), api, &mut images);
+        let Family { files, manifest: manifest_path, .. } = &self.family;
+        let own_paths = || [&path].into_iter().chain(manifest_path);
+        let mut images = DefaultImages::new(files, own_paths().map(|path| folder_of(path).to_owned()).collect());
+        host.describe(&mut subject, self.sources, &mut images)?;
 
         let mut warnings = self.warnings;
-        warnings.extend(manifest.iter().flat_map(|manifest| &manifest.warnings).chain(&file.warnings).cloned());
-        warnings.extend(file.shaders().flat_map(|shader| &shader.warnings).cloned());
+        warnings.extend(subject.warnings.iter().chain(&subject.module.warnings).cloned());
+        warnings.extend(subject.module.shaders().flat_map(|shader| &shader.warnings).cloned());
         warnings.extend(images.warnings);
 
         let includes = self.sources.iter().map(|(path, _)| path).filter(|path| files.is_file(path));
-        let mut paths: Vec<_> =
-            [&path].into_iter().chain(manifest_path).cloned().chain(includes.map(Path::to_owned)).collect();
+        let description = self.options.host.as_deref().filter(|host| hosts::is_description(host)).map(Path::new);
+        let mut paths: Vec<_> = own_paths().cloned().chain(includes.chain(description).map(Path::to_owned)).collect();
         let mut seen = FxHashSet::default();
         paths.retain(|path| seen.insert(path.clone()));
         paths.extend(images.paths);
 
-        let mut about = manifest.as_ref().map(|manifest| manifest.about.clone()).unwrap_or_default();
-        if about.name.is_empty() {
-            about.name.clone_from(stem);
-        }
-        let has_source_code = manifest.as_ref().is_some_and(|manifest| manifest.source_code.is_some());
-        let other_api = match api {
+        let other_api = match subject.api {
             Api::Direct3d9 => (self.family.has_direct3d_11() && !has_suffix(&path, ".hlsl") && !is_compiled)
                 .then_some(Api::Direct3d11),
             Api::Direct3d11 => {
@@ -108,19 +114,25 @@ impl Loader<'_> {
             }
         };
         Ok(Loaded {
-            about,
-            stages: Stages::new(&file, &parameters),
             warnings: self.sources.warnings(warnings),
             sources: std::mem::take(self.sources),
-            api,
+            subject,
+            host,
+            reason,
             other_api,
-            is_premultiplied: self.options.premultiplied || is_premultiplied(&path),
-            file,
-            manifest,
             manifest_path: self.family.manifest,
-            parameters,
+            claims_direct3d_8,
             paths,
         })
+    }
+
+    /// The first host whose mark the source has, and which mark that is.
+    fn recognise(&self, path: &Path, code: FileId) -> (Arc<dyn Host>, String) {
+        let evidence =
+            Evidence::gather(path, self.sources.text(code), &self.family.files, &self.options.include_folders);
+        let mut recognised =
+            host::built_in().iter().filter_map(|host| Some((host.clone(), host.recognise(&evidence)?)));
+        recognised.next().expect("the last host takes every effect")
     }
 
     fn manifest(&mut self) -> Fallible<Option<Manifest>> {
@@ -132,7 +144,7 @@ impl Loader<'_> {
     /// The file with the code, its text, and whether it was bytecode.
     fn code(&mut self, manifest: Option<&Manifest>) -> Fallible<(PathBuf, FileId, bool)> {
         let Family { named, stem, files, .. } = &self.family;
-        let found = self.family.code(self.options);
+        let found = self.family.code(self.options.api, self.options.premultiplied);
         let wants_own = found.is_none()
             || self.family.fx.is_none()
                 && self
@@ -166,22 +178,33 @@ impl Loader<'_> {
         Ok((path.to_owned(), self.sources.add(path, text), false))
     }
 
-    fn compile(&mut self, code: FileId, path: &Path, has_manifest: bool) -> Fallible<Module> {
+    fn compile(&mut self, mut code: FileId, path: &Path, host: &dyn Host) -> Fallible<Module> {
+        let dialect = host.dialect();
+        if let Some(blank) = dialect.blank.filter(|_| self.sources.text(code).trim().is_empty()) {
+            self.warnings
+                .push(Fault::new(None, format!("`{}` is empty, so it draws the image unchanged", path.display())));
+            code = self.sources.add(path, blank);
+        }
         let text = self.sources.text(code).clone();
         let syntax = if effect::starts_as_listing(&text, code) { Syntax::Assembly } else { Syntax::Hlsl };
         let LoadOptions { defines, include_folders, entry, premultiplied, api, .. } = self.options;
-        let environment = Environment { files: &self.family.files, defines, include_folders };
-        let source = preprocess(self.sources, code, syntax, environment)?;
+        let defines = &[dialect.defines, defines].concat();
+        let source = preprocess(
+            self.sources,
+            code,
+            syntax,
+            Environment { files: &self.family.files, defines, include_folders },
+        )?;
 
         let by_name = api.map_or(has_suffix(path, ".hlsl") || has_suffix(path, ".fxc"), |api| api == Api::Direct3d11);
         let is_modern = effect::prefers_direct3d_11(&source.tokens).unwrap_or(by_name);
         let options = effect::Options {
             arithmetic: if is_modern { Arithmetic::Ieee } else { Arithmetic::Legacy },
-            entry: entry.as_deref().or(premultiplied.then_some("ps_main_pm")),
-            usual_entries: &["ps_main", "main"],
-            input_order: crate::front::InputOrder(&["COLOR0", "TEXCOORD0", "SV_POSITION"]),
+            entry: entry.as_deref().or(premultiplied.then_some(PREMULTIPLIED_ENTRY)),
+            usual_entries: &dialect.entries,
+            input_order: dialect.input_order,
             is_lenient: true,
-            by_position: has_manifest,
+            by_position: dialect.by_position,
         };
         effect::compile(&source, Span::new(code, 0..text.len()), self.sources, options)
     }

@@ -1,51 +1,54 @@
-//! An effect as its user sees it: found on disk, compiled, and described.
+//! The public face: an effect is loaded, described and drawn.
 
 mod built_in;
 mod bytecode;
-mod default_images;
 mod describe;
 mod discover;
-mod lint;
+mod hosts;
+mod inspect;
 mod load;
 mod locate;
 mod options;
-mod parameter;
-mod stages;
-mod value;
+mod plan;
+mod player;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use describe::{Outline, PassShaders, StageContent, TextureStage};
-pub use options::{Api, LoadOptions};
-pub use parameter::{Parameter, Widget};
-pub(crate) use stages::Filler;
-pub use value::Value;
-pub(crate) use value::{Register, Target};
+pub use hosts::Host;
+pub use inspect::{Inspection, Reading};
+pub use options::LoadOptions;
+pub use plan::Plan;
+pub use player::Player;
 
-use crate::front::effect::Module;
-use crate::manifest::{About, Manifest};
-use crate::source::{Diagnostic, Sources};
+use crate::host::{self, About, Api, Parameter, Subject, Value};
+use crate::picture::Image;
+use crate::source::{Diagnostic, Fallible, Sources};
 
 /// A compiled effect. It is cheap to clone, and can be shared between threads.
 #[derive(Clone, Debug)]
-pub struct Effect(pub(crate) Arc<Loaded>);
+pub struct Effect(Arc<Loaded>);
 
 #[derive(Debug)]
-pub(crate) struct Loaded {
-    pub about: About,
-    pub api: Api,
-    pub other_api: Option<Api>,
-    pub is_premultiplied: bool,
-    pub sources: Sources,
-    pub file: Module,
-    pub manifest: Option<Manifest>,
-    pub manifest_path: Option<PathBuf>,
-    /// With a manifest, one for each of its parameters, in order.
-    pub parameters: Vec<Parameter>,
-    stages: stages::Stages,
-    pub warnings: Vec<Diagnostic>,
-    pub paths: Vec<PathBuf>,
+struct Loaded {
+    subject: Subject,
+    host: Arc<dyn host::Host>,
+    /// Why that is its host.
+    reason: String,
+    other_api: Option<Api>,
+    sources: Sources,
+    manifest_path: Option<PathBuf>,
+    claims_direct3d_8: bool,
+    warnings: Vec<Diagnostic>,
+    paths: Vec<PathBuf>,
+}
+
+impl Loaded {
+    /// Gives a fault its place and its excerpt.
+    fn reported<T>(&self, result: Fallible<T>) -> Result<T, Diagnostic> {
+        result.map_err(|fault| self.sources.error(fault))
+    }
 }
 
 impl Effect {
@@ -72,32 +75,53 @@ impl Effect {
 
     /// Its name, author and so on.
     pub fn about(&self) -> &About {
-        &self.0.about
+        &self.0.subject.about
     }
 
     /// The version that was loaded.
     pub fn api(&self) -> Api {
-        self.0.api
+        self.0.subject.api
     }
 
     /// Whether the effect has files for `api`.
     pub fn has_api(&self, api: Api) -> bool {
-        self.0.api == api || self.0.other_api == Some(api)
+        self.0.subject.api == api || self.0.other_api == Some(api)
     }
 
-    /// What can be set: the manifest's parameters, or with no manifest the global variables and constant registers.
+    /// What can be set: the manifest's parameters, or else the globals and registers that the host leaves alone.
     pub fn parameters(&self) -> &[Parameter] {
-        &self.0.parameters
+        &self.0.subject.parameters
     }
 
     /// The techniques' names, in the file's order.
     pub fn techniques(&self) -> impl Iterator<Item = &str> {
-        self.0.file.techniques.iter().map(|technique| technique.name.as_str())
+        self.0.subject.module.techniques.iter().map(|technique| technique.name.as_str())
     }
 
     /// What loading found that may make the picture differ from what the author meant.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.0.warnings
+    }
+
+    /// Warnings of what would go wrong in the game, beyond [`Self::warnings`].
+    pub fn lints(&self) -> Vec<Diagnostic> {
+        let Loaded { subject, host, sources, .. } = &*self.0;
+        let excesses = subject.module.shaders().flat_map(|shader| &shader.excesses).cloned();
+        sources.warnings(excesses.chain(host.lints(subject)))
+    }
+
+    /// Reads text as a value for the parameter or global variable `name`.
+    ///
+    /// It may be a number, `true` or `false`, a colour (see [`Value::parse_color`]), numbers with commas between
+    /// them, or the path of an image, which is then read. An empty path is no image.
+    ///
+    /// # Errors
+    /// If there is no such name, the text is not a value for it, or the image cannot be read.
+    pub fn parse_value(&self, name: &str, text: &str) -> Result<Value, Diagnostic> {
+        if self.0.reported(self.0.subject.takes_image(name))? {
+            return (!text.is_empty()).then(|| Image::open(text)).transpose().map(Value::Image);
+        }
+        self.0.reported(self.0.subject.parse_value(name, text))
     }
 
     /// Every file that it was loaded from: its code first, then any manifest, includes and images.

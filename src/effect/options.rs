@@ -1,25 +1,9 @@
 //! Choices that are made when an effect is loaded.
 
-use std::fmt;
 use std::path::PathBuf;
 
+use crate::host::Api;
 use crate::source::Files;
-
-/// A generation of Direct3D. An effect may have a version for each.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Api {
-    /// Direct3D 8 and 9: `.fx` files, and shader models 1 to 3.
-    Direct3d9,
-    /// Direct3D 11: `.fxc` and `.hlsl` files, and shader models 4 and 5.
-    Direct3d11,
-}
-
-impl fmt::Display for Api {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if *self == Self::Direct3d9 { "Direct3D 9" } else { "Direct3D 11" })
-    }
-}
 
 /// How to load an effect. Start from `default()` and set the fields that matter.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +11,9 @@ impl fmt::Display for Api {
 pub struct LoadOptions {
     /// Where its files are.
     pub files: Files,
+    /// The engine whose rules to follow: a [`Host`](crate::Host)'s name, or the path of an XML description of one. By
+    /// default, the effect's files decide.
+    pub host: Option<String>,
     /// The version to load. By default, the file named decides.
     pub api: Option<Api>,
     /// Loads the version that works on premultiplied colour. Images stay straight, and are converted in and out.

@@ -12,8 +12,9 @@ use super::interpreter::{Interpreter, LANES, Machine};
 use super::jit::Jit;
 use super::scalar::Evaluator;
 use super::{Endless, Fuel, Texels};
-use crate::ir::{Axis, Op, Program, Step};
+use crate::ir::{Axis, Program, Step};
 use crate::opt::{Separable, Tabulated, Unrolling};
+use crate::source::{Fault, Span, limits};
 
 /// Machine code takes about as long to make as interpreting this many pixels does.
 const PIXELS_TO_REPAY_JIT: usize = 8192;
@@ -53,7 +54,19 @@ impl Executor {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {
     Endless(Endless),
+    /// The draw at this place covered more pixels than the limit.
+    Overdrawn(Span),
     Cancelled,
+}
+
+impl From<Stop> for Fault {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::Endless(endless) => endless.into(),
+            Stop::Overdrawn(span) => Self::past_limit(span, "this pass", limits::FRAGMENTS),
+            Stop::Cancelled => Self::new(None, "the draw was cancelled"),
+        }
+    }
 }
 
 impl From<Endless> for Stop {
@@ -108,11 +121,6 @@ impl Kernel {
             jit: OnceLock::new(),
             pixels_drawn: AtomicUsize::new(0),
         }
-    }
-
-    /// The images that are still read once the program is optimised, with repeats.
-    pub fn images_read(&self) -> impl Iterator<Item = u16> {
-        self.code.program.computed().filter_map(|(_, op)| if let Op::Fetch(image, _) = op { Some(image) } else { None })
     }
 
     /// Fills a plane of the kernel's size for each output. Each image must have the same length in every draw.

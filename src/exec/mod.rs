@@ -16,8 +16,8 @@ pub use kernel::Executor;
 pub(crate) use kernel::{Kernel, Stop};
 
 use crate::ir::{Loop, Program, Step};
-use crate::source::Span;
 use crate::source::limits;
+use crate::source::{Fault, Span};
 
 /// An image's pixels, row by row.
 pub(crate) type Texels<'a> = &'a [[u8; 4]];
@@ -25,6 +25,13 @@ pub(crate) type Texels<'a> = &'a [[u8; 4]];
 /// A loop that passed the iteration limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Endless(pub Span);
+
+impl From<Endless> for Fault {
+    fn from(Endless(span): Endless) -> Self {
+        Self::past_limit(span, "this loop", limits::LOOP_ITERATIONS)
+            .help("it may never end: check its condition and its step")
+    }
+}
 
 /// Counts the work done in one pixel's loops, and knows which loop to blame when there is too much.
 #[derive(Debug, Default)]

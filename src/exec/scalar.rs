@@ -3,7 +3,19 @@
 use super::{Endless, Fuel, Texels, round_cost};
 use crate::ir::{Input, Loop, Op, Program, Step, Value, pack};
 
-pub(crate) struct Evaluator<'a> {
+/// A program's outputs for the pixel at `[column, row]`.
+pub(crate) fn evaluate(
+    program: &Program,
+    images: &[Texels<'_>],
+    pixel: [usize; 2],
+    fuel: &mut Fuel,
+) -> Result<Vec<u32>, Endless> {
+    let mut evaluator = Evaluator::new(program, images);
+    evaluator.run(pixel, fuel)?;
+    Ok(program.outputs.iter().map(|&(_, value)| evaluator.get(value)).collect())
+}
+
+pub(super) struct Evaluator<'a> {
     program: &'a Program,
     images: &'a [Texels<'a>],
     words: Vec<u32>,

@@ -159,6 +159,11 @@ impl Builder {
         self.constant(condition).map(|word| (word as i32) < 0)
     }
 
+    /// Whether any value so far is a derivative, needed or not.
+    pub fn has_derivatives(&self) -> bool {
+        self.ops.iter().any(|op| matches!(op, Op::Derivative(..)))
+    }
+
     /// How many values have been defined.
     pub fn size(&self) -> usize {
         self.ops.len()

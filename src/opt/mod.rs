@@ -1,12 +1,15 @@
 //! Passes from IR to IR. Most of their gain comes from the builder, which simplifies whatever they rebuild.
 
+mod dependence;
 mod derivatives;
+mod hoist;
 mod legalize;
 mod prune;
 mod rewrite;
 mod tabulate;
 
 pub(crate) use derivatives::expand_derivatives;
+pub(crate) use hoist::hoist;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use legalize::legalize;
 pub(crate) use prune::prune;

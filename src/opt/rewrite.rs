@@ -11,7 +11,7 @@ pub(crate) struct Unrolling(pub usize);
 impl Unrolling {
     pub const NONE: Self = Self(0);
     /// Builder calls allowed for each operation of the budget: most fold away, and some attempts are undone.
-    const WORK_FACTOR: usize = 12;
+    pub const WORK_FACTOR: usize = 12;
 }
 
 /// Returns the outputs, which matter only where `live` holds; elsewhere no loop is entered.

@@ -7,19 +7,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::dependence::{Dependences, along, with_replacements};
 use super::{Unrolling, prune, rewrite};
 use crate::ir::{Axis, Builder, Facts, Input, Op, Output, Program, Step, Value};
 
 /// The most words in the tables of one axis. Values past it are computed for each pixel.
 const TABLE_BUDGET: usize = 1 << 20;
-
-/// What a value varies with, as a set.
-type Dependence = u8;
-const PER_DRAW: Dependence = 4;
-
-fn along(axis: Axis) -> Dependence {
-    1 << axis as u8
-}
 
 /// The values of a program that vary along only one axis, and are used by some that vary with more.
 pub(crate) struct Separable {
@@ -36,26 +29,15 @@ pub(crate) struct Tabulated {
 impl Separable {
     /// `size` is the picture's. `is_fixed` says whether an image is the same in every draw.
     pub fn find(program: &Program, size: [usize; 2], is_fixed: impl Fn(u16) -> bool) -> Self {
-        let mut dependences = vec![0; program.ops.len()];
-        let mut is_boundary = vec![false; program.ops.len()];
-        for step in &program.body {
-            let mut uses = Vec::new();
-            let own = uses_of(program, step, &is_fixed, &mut uses);
-            let dependence = uses.iter().fold(own, |all, used| all | dependences[used.index()]);
-            step.defined().for_each(|value| dependences[value.index()] = dependence);
-            if dependence > along(Axis::Y) {
-                uses.iter().for_each(|used| is_boundary[used.index()] = true);
-            }
-        }
-        program.outputs.iter().for_each(|(_, value)| is_boundary[value.index()] = true);
-
+        let dependences = Dependences::of(program, is_fixed);
         let values = [Axis::X, Axis::Y].map(|axis| {
-            let belongs = |value: &Value| match dependences[value.index()] {
+            let belongs = |value: &Value| match dependences.of_value(*value) {
                 // A loop too long to unroll can depend on nothing, and is best run once a row.
                 0 => axis == Axis::Y && !matches!(program.op(*value), Op::Const(_)),
                 dependence => dependence == along(axis),
             };
-            let boundary = program.body.iter().flat_map(Step::defined).filter(|value| is_boundary[value.index()]);
+            let boundary =
+                program.body.iter().flat_map(Step::defined).filter(|value| dependences.is_used_by_more(*value));
             boundary.filter(belongs).take(TABLE_BUDGET / size[axis as usize].max(1)).collect()
         });
         Self { values }
@@ -92,41 +74,9 @@ impl Separable {
             }
         }
 
-        // A loop's result can be tabulated too, so the replacements are made in the program before it is rebuilt.
-        let mut replaced = program.clone();
-        replaced.body.clear();
-        for step in &program.body {
-            let mut tabulated = step.defined().filter_map(|value| Some((value, replacements.get(&value)?))).peekable();
-            let is_whole = matches!(step, Step::Compute(_)) && tabulated.peek().is_some();
-            replaced.body.extend((!is_whole).then(|| step.clone()));
-            for (value, &(op, facts)) in tabulated {
-                (replaced.ops[value.index()], replaced.facts[value.index()]) = (op, facts);
-                replaced.body.push(Step::Compute(value));
-            }
-        }
+        let replaced = with_replacements(program, |value| replacements.get(&value).copied());
         let mut builder = Builder::new(program.arithmetic);
         let outputs = rewrite(&prune(replaced), &mut builder, Unrolling::NONE, Value::TRUE, |_, _, _| None);
         Tabulated { program: prune(builder.finish(outputs)), tables }
-    }
-}
-
-/// Appends every value that a step uses, and returns what it varies with besides.
-fn uses_of(program: &Program, step: &Step, is_fixed: &impl Fn(u16) -> bool, uses: &mut Vec<Value>) -> Dependence {
-    match step {
-        Step::Compute(value) => {
-            let op = program.op(*value);
-            uses.extend(op.operands());
-            match op {
-                Op::Input(Input::Pixel(axis)) => along(axis),
-                Op::Fetch(image, _) if !is_fixed(image) => PER_DRAW,
-                _ => 0,
-            }
-        }
-        Step::Loop(inner) => {
-            uses.extend(
-                inner.carries.iter().flat_map(|carry| [carry.init, carry.next]).chain([inner.enter, inner.again]),
-            );
-            inner.body.iter().fold(0, |all, step| all | uses_of(program, step, is_fixed, uses))
-        }
     }
 }

@@ -3,61 +3,59 @@
 use rustc_hash::FxHashMap;
 
 use super::Color;
-use super::geometry::{Geometry, Quad};
-use super::sampling::{Reader, Sampler, Texture};
-use super::textures::Textures;
-use super::uniforms::Uniforms;
-use crate::effect::Register;
-use crate::front::effect::{Pass, State, States};
-use crate::front::{Shader, Stage};
-use crate::ir::{Builder, Input, Op, Output, Sample, Value};
+use super::job::{Reads, whole_position};
+use super::planes::PlaneId;
+use super::sampling::Reader;
+use super::surfaces::Surfaces;
+use super::varyings::Varyings;
+use crate::frame::{Code, Sampler};
+use crate::front::Stage;
+use crate::ir::{Axis, Builder, Extent, Input, Op, Output, Sample, Value};
 use crate::opt::{Unrolling, prune, rewrite};
-use crate::source::limits;
-use crate::source::{Fallible, Fault};
+use crate::picture::Shape;
+use crate::source::{Fallible, Fault, limits};
 
 pub(super) type Outputs = FxHashMap<Output, Value>;
 
-/// A shader, and where it runs.
-#[derive(Clone, Copy)]
-pub(super) struct Binding<'a> {
-    pub shader: &'a Shader,
-    pub pass: &'a Pass,
-    pub states: &'a States,
-    pub geometry: Geometry<'a>,
-}
-
-pub(super) struct Binder<'a, 't> {
-    binding: Binding<'a>,
-    quad: Quad,
-    uniforms: &'a Uniforms,
-    textures: &'a mut Textures<'t>,
-    /// By the stages of the texture and the sampler.
-    resolved: FxHashMap<(u8, u8), (Option<Texture>, Sampler)>,
+pub(super) struct Binder<'b, 'f> {
+    surfaces: &'b mut Surfaces<'f>,
+    reads: &'b mut Reads,
+    code: &'b Code,
+    varyings: Varyings<'b>,
+    /// Of what is drawn.
+    size: [usize; 2],
+    keeps_watches: bool,
     /// The channels of one read come one after another, and spelling it out once for all four is much quicker.
-    last_read: Option<(Sample, [Value; 2], Color)>,
+    last_read: Option<(Sample, [Value; 4], Color)>,
 }
 
-impl<'a, 't> Binder<'a, 't> {
-    pub fn new(binding: Binding<'a>, quad: Quad, uniforms: &'a Uniforms, textures: &'a mut Textures<'t>) -> Self {
-        Self { binding, quad, uniforms, textures, resolved: FxHashMap::default(), last_read: None }
+impl<'b, 'f> Binder<'b, 'f> {
+    pub fn new(
+        surfaces: &'b mut Surfaces<'f>,
+        reads: &'b mut Reads,
+        code: &'b Code,
+        varyings: Varyings<'b>,
+        size: [usize; 2],
+    ) -> Self {
+        Self { surfaces, reads, code, varyings, size, keeps_watches: false, last_read: None }
     }
 
-    pub fn bind(
-        mut self,
-        ir: &mut Builder,
-        unrolling: Unrolling,
-        live: Value,
-        keeps_watches: bool,
-    ) -> Fallible<Outputs> {
-        let shader = self.binding.shader;
+    pub fn with_watches(self, keeps_watches: bool) -> Self {
+        Self { keeps_watches, ..self }
+    }
+
+    /// Copies the shader into `ir`. Its loops run where `is_live`.
+    pub fn bind(mut self, ir: &mut Builder, unrolling: Unrolling, is_live: Value) -> Fallible<Outputs> {
+        let shader = &self.code.shader;
         let mut program = shader.program.clone();
-        program.outputs.retain(|(output, _)| keeps_watches || !matches!(output, Output::Numbered(_)));
-        let is_too_large = |ir: &Builder| limits::PROGRAM_SIZE.is_passed_by(ir.size());
-        let outputs = rewrite(&prune(program), ir, unrolling, live, |ir, _, op| match op {
+        program.outputs.retain(|(output, _)| self.keeps_watches || !matches!(output, Output::Numbered(_)));
+        let spent = self.surfaces.operations;
+        let is_too_large = |ir: &Builder| limits::PROGRAM_SIZE.is_passed_by(spent + ir.size());
+        let outputs = rewrite(&prune(program), ir, unrolling, is_live, |ir, _, op| match op {
             Op::Input(input) => Some(self.input(ir, input)),
             // The program will be thrown away, so stop growing it.
-            Op::Sample(..) if is_too_large(ir) => Some(Value::ZERO),
-            Op::Sample(sample, position) => Some(self.channel(ir, sample, [position[0], position[1]])),
+            Op::Sample(..) if self.reads.is_blocked || is_too_large(ir) => Some(Value::ZERO),
+            Op::Sample(sample, operands) => Some(self.channel(ir, sample, operands)),
             _ => {
                 self.last_read = None;
                 None
@@ -70,52 +68,82 @@ impl<'a, 't> Binder<'a, 't> {
         Ok(outputs.into_iter().collect())
     }
 
-    fn channel(&mut self, ir: &mut Builder, sample: Sample, position: [Value; 2]) -> Value {
+    fn channel(&mut self, ir: &mut Builder, sample: Sample, operands: [Value; 4]) -> Value {
         let color = match self.last_read {
             Some((last, at, color))
                 if last.channel < sample.channel
-                    && (Sample { channel: sample.channel, ..last }, at) == (sample, position) =>
+                    && (Sample { channel: sample.channel, ..last }, at) == (sample, operands) =>
             {
                 color
             }
-            _ => self.read(ir, sample, position),
+            _ => self.read(ir, sample, operands),
         };
-        self.last_read = Some((sample, position, color));
+        self.last_read = Some((sample, operands, color));
         color[usize::from(sample.channel)]
     }
 
-    fn read(&mut self, ir: &mut Builder, sample: Sample, position: [Value; 2]) -> Color {
-        let Binding { shader, pass, states, .. } = self.binding;
-        let resolve = || (self.textures.on_stage(sample.texture, pass), self.textures.sampler(sample.sampler, states));
-        match self.resolved.entry((sample.texture, sample.sampler)).or_insert_with(resolve) {
-            (Some(texture), sampler) => {
-                Reader { ir, texture, sampler: *sampler }.read(sample, position, shader.profile.stage == Stage::Pixel)
-            }
-            (None, _) if shader.profile.model < 4 => [Value::ZERO, Value::ZERO, Value::ZERO, Value::ONE],
-            (None, _) => [Value::ZERO; 4],
-        }
+    fn read(&mut self, ir: &mut Builder, sample: Sample, operands: [Value; 4]) -> Color {
+        let Code { shader, textures, samplers, .. } = self.code;
+        let Some(&texture) = textures.get(&sample.texture) else {
+            return [
+                Value::ZERO,
+                Value::ZERO,
+                Value::ZERO,
+                if shader.profile.model < 4 { Value::ONE } else { Value::ZERO },
+            ];
+        };
+        let surface = self.surfaces.frame.surface(texture.surface);
+        let mut reader = Reader {
+            ir,
+            surfaces: self.surfaces,
+            reads: self.reads,
+            texture,
+            sampler: samplers.get(&sample.sampler).copied().unwrap_or(Sampler::plain(false)),
+            format: surface.format,
+            shape: if texture.is_flattened { Shape::Flat } else { surface.shape },
+            levels: if texture.window.is_some() { 1 } else { surface.levels },
+            pixels: (shader.profile.stage == Stage::Pixel).then_some(self.size),
+        };
+        reader.read(sample, operands)
     }
 
     fn input(&mut self, ir: &mut Builder, input: Input) -> Value {
-        let Binding { shader, pass, states, geometry } = self.binding;
-        match (input, geometry) {
-            (Input::Global(index), _) => ir.word(self.uniforms.globals[index as usize]),
-            (Input::Register(bank, index, component), _) => {
-                let own = states.words(State::ShaderConstant(shader.profile.stage, bank), index);
-                let words = own.or_else(|| self.uniforms.registers.get(&Register(bank, index)).copied());
-                ir.word(words.unwrap_or_default()[usize::from(component)])
+        let values = &self.code.values;
+        match input {
+            Input::Global(index) => self.word(ir, values.globals + index as usize),
+            Input::Register(..) | Input::Bump(..) => {
+                values.others.get(&input).map_or(Value::ZERO, |&at| self.word(ir, at))
             }
-            (Input::Bump(stage, entry), _) => ir.word(states.of_stage(State::Bump(entry), stage).unwrap_or(0)),
-            (Input::TextureSize(stage, axis), _) => ir.float(
-                self.textures
-                    .on_stage(stage, pass)
-                    .map_or(0.0, |texture| [texture.size[0], texture.size[1], 1, 1][axis as usize] as f32),
-            ),
-            (Input::Varying(semantic, component), _) => self.quad.varying(ir, geometry, semantic, component),
-            (Input::Face, Geometry::Triangles(layer, _)) => layer.face(ir),
-            (Input::Face, _) => Value::ONE,
-            (Input::VertexId, _) => Value::ZERO,
-            (Input::Pixel(_) | Input::Tabulated(..), _) => ir.input(input),
+            Input::TextureSize(stage, extent) => ir.float(self.extent(stage, extent).unwrap_or(0) as f32),
+            Input::Varying(semantic, component) => {
+                self.varyings.read(ir, self.reads, &self.surfaces.planes, self.size, semantic, component.into())
+            }
+            Input::Face => self.varyings.face(ir, self.reads, &self.surfaces.planes),
+            Input::VertexId => match self.varyings {
+                Varyings::Numbered(number) => number,
+                _ => whole_position(ir, Axis::X),
+            },
+            Input::Pixel(_) | Input::Tabulated(..) => ir.input(input),
         }
+    }
+
+    fn word(&mut self, ir: &mut Builder, index: usize) -> Value {
+        if self.surfaces.options.live.get(index) == Some(&true) {
+            self.reads.word_at(ir, &self.surfaces.planes, PlaneId::WORDS, index)
+        } else {
+            ir.word(self.surfaces.frame.words[index])
+        }
+    }
+
+    fn extent(&self, stage: u8, extent: Extent) -> Option<usize> {
+        let texture = self.code.textures.get(&stage)?;
+        let surface = self.surfaces.frame.surface(texture.surface);
+        Some(match (extent, texture.window) {
+            (Extent::Width | Extent::Height, Some(window)) => window.size[extent as usize],
+            (Extent::Width | Extent::Height, None) => surface.size[extent as usize],
+            (Extent::Depth, _) if surface.shape == Shape::Volume => surface.size[2],
+            (Extent::Levels, None) => surface.levels,
+            _ => 1,
+        })
     }
 }

@@ -1,268 +1,226 @@
-//! Joins the passes of a technique into one program.
+//! Turns a frame's steps into tasks, fusing each draw into the program of the one before where that changes nothing.
 
-use std::array::from_fn;
+use smallvec::SmallVec;
 
-use rustc_hash::FxHashSet;
-
-use super::bind::{Binder, Binding, Outputs};
-use super::geometry::{Corners, Geometry, Quad};
-use super::raster::rasterize;
-use super::textures::{SOURCE, Textures};
-use super::uniforms::Uniforms;
-use super::{Color, Settings, blend};
-use crate::effect::{Api, Loaded};
-use crate::exec::scalar::Evaluator;
-use crate::exec::{Endless, Executor, Fuel, Texels};
+use super::bind::{Binder, Outputs};
+use super::job::OpenJob;
+use super::merge::merge;
+use super::planes::{PlaneId, Planes, Task};
+use super::raster::Screen;
+use super::scatter;
+use super::surfaces::{Lasting, Surfaces};
+use super::texel::Words;
+use super::varyings::Varyings;
+use super::vertices::{BoundVertices, MOST_FOLDED, Shaded};
+use super::watches::{Observed, Watches};
+use crate::exec::Executor;
+use crate::frame::{Code, Draw, Frame, Geometry, Step, SurfaceId, Topology, Vertices, View};
 use crate::front::effect::words::Cull;
-use crate::front::effect::{Pass, State, States, Technique};
-use crate::front::{Shader, Stage, stages};
-use crate::ir::{Arithmetic, Axis, Builder, Facts, Input, Op, Output, Program, Semantic, Usage, Value};
-use crate::opt::{Unrolling, expand_derivatives, prune, rewrite};
-use crate::picture::Image;
-use crate::source::limits;
-use crate::source::{Fallible, Fault};
+use crate::ir::{Arithmetic, Value};
+use crate::opt::Unrolling;
+use crate::source::Fallible;
 
-/// A technique whose program still lacks its outputs.
-pub(super) struct Composition {
-    pub ir: Builder,
-    /// In straight alpha, from 0 to 1.
-    pub color: Color,
-    /// Whether any pass's colour had a NaN.
-    pub has_nan: Value,
-    /// Whether any pass discarded the pixel.
-    pub is_discarded: Value,
-    /// For each pass, the outputs of its pixel shader, if it was run.
-    pub pass_outputs: Vec<Outputs>,
-    /// The images that the program reads, after the source.
-    pub images: Vec<Image>,
-    pub warnings: Vec<Fault>,
+/// A longer program gains nothing more from fusing, and no longer fits the processor's caches.
+const LONGEST_FUSED: usize = 8_000;
+/// The operations that unrolling may add to all of a frame's programs.
+const MOST_UNROLLED: usize = 400_000;
+
+/// How to compile a frame.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Options<'a> {
+    /// Which of the frame's words are read when it runs. The others, and any past the end, are folded in.
+    pub live: &'a [bool],
+    /// Whether another frame may come before or after it. If not, lasting surfaces are simply zeros.
+    pub has_memory: bool,
+    pub executor: Executor,
+    pub goal: Goal,
+    pub fuses: bool,
 }
 
-struct Composer<'a> {
-    effect: &'a Loaded,
-    settings: &'a Settings,
-    quad: Quad,
-    uniforms: Uniforms,
-    textures: Textures<'a>,
-    /// What is left for the passes to come.
-    unrolling: Unrolling,
-    keeps_watches: bool,
-    /// The loops of all states and corners count as those of one pixel.
-    fuel: Fuel,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Goal {
+    Picture(View),
+    /// All that is computed for the pixel at this column and row of the picture.
+    Pixel([usize; 2]),
 }
 
-impl From<Endless> for Fault {
-    fn from(Endless(span): Endless) -> Self {
-        Self::past_limit(span, "this loop", limits::LOOP_ITERATIONS)
-            .help("it may never end: check its condition and its step")
-    }
+/// A frame as tasks, with those that nothing needs still among them.
+pub(super) struct Composed {
+    pub planes: Planes,
+    pub tasks: Vec<Task>,
+    pub picture: PlaneId,
+    pub lasting: Vec<Lasting>,
+    pub watches: Watches,
 }
 
-impl Loaded {
-    pub(crate) fn technique(&self, wanted: Option<&str>) -> Fallible<&Technique> {
-        let techniques = &self.file.techniques;
-        let Some(wanted) = wanted else {
-            return Ok(techniques.iter().find(|technique| technique.name == "tech_main").unwrap_or(&techniques[0]));
-        };
-        techniques.iter().find(|technique| technique.name == wanted).ok_or_else(|| {
-            let names: Vec<_> = techniques.iter().map(|technique| technique.name.as_str()).collect();
-            Fault::new(None, format!("`{}` has no technique `{wanted}`", self.about.name))
-                .help(format!("it has {}", names.join(", ")))
-        })
-    }
+pub(super) struct Composer<'a> {
+    pub surfaces: Surfaces<'a>,
+    pub watches: Watches,
+    open: Option<OpenJob>,
+    unrolling_left: usize,
 }
 
-fn new_builder(arithmetic: Arithmetic, executor: Executor) -> Builder {
-    if executor == Executor::Scalar { Builder::literal(arithmetic) } else { Builder::new(arithmetic) }
-}
-
-/// The texels of the source, which may be empty, and then of the other images.
-pub(super) fn texels<'a>(source: Texels<'a>, images: &'a [Image]) -> Vec<Texels<'a>> {
-    [source].into_iter().chain(images.iter().map(Image::pixels)).collect()
-}
-
-impl Composition {
-    pub fn new(effect: &Loaded, settings: &Settings, size: [usize; 2], keeps_watches: bool) -> Fallible<Self> {
-        let technique = effect.technique(settings.technique.as_deref())?;
-        let mut composer = Composer {
-            effect,
-            settings,
-            quad: Quad::new(effect, settings, size),
-            uniforms: Uniforms::new(effect, settings, size)?,
-            textures: Textures::new(effect, settings, size),
-            unrolling: settings.executor.unrolling(size[0] * size[1]),
-            keeps_watches,
-            fuel: Fuel::default(),
-        };
-        let mut whole = Self {
-            ir: composer.builder(),
-            color: [Value::ZERO; 4],
-            has_nan: Value::FALSE,
-            is_discarded: Value::FALSE,
-            pass_outputs: Vec::new(),
-            images: Vec::new(),
-            warnings: Vec::new(),
-        };
-        for pass in &technique.passes {
-            composer.draw_pass(pass, &mut whole)?;
-        }
-        if effect.is_premultiplied {
-            whole.color = blend::unpremultiply(&mut whole.ir, whole.color);
-        }
-        Ok(Self { images: composer.textures.images, ..whole })
-    }
-
-    /// The bound program that computes `results`.
-    pub fn finish(ir: Builder, executor: Executor, results: impl IntoIterator<Item = Value>) -> Fallible<Program> {
-        let arithmetic = ir.arithmetic();
-        let program = prune(ir.finish((0..).map(Output::Numbered).zip(results).collect()));
-        if !program.has_derivatives() {
-            return Ok(program);
-        }
-        if limits::PROGRAM_SIZE.is_passed_by(4 * program.computed().count()) {
-            let subject = "computed for the four pixels that its derivatives need, this effect";
-            return Err(Fault::past_limit(None, subject, limits::PROGRAM_SIZE));
-        }
-        Ok(prune(expand_derivatives(&program, new_builder(arithmetic, executor))))
-    }
+pub(super) fn compose(frame: &Frame, options: Options<'_>) -> Fallible<Composed> {
+    let (surfaces, watches) = (Surfaces::new(frame, options), Watches::new(options.goal));
+    let mut composer = Composer { surfaces, watches, open: None, unrolling_left: MOST_UNROLLED };
+    frame.steps.iter().try_for_each(|step| composer.step(step))?;
+    let picture = composer.present()?;
+    composer.close();
+    let lasting = composer.surfaces.lasting();
+    let Composer { surfaces: Surfaces { planes, tasks, .. }, watches, .. } = composer;
+    Ok(Composed { planes, tasks, picture, lasting, watches })
 }
 
 impl Composer<'_> {
-    fn builder(&self) -> Builder {
-        let arithmetic = if self.effect.api == Api::Direct3d9 { Arithmetic::Legacy } else { Arithmetic::Ieee };
-        let mut ir = new_builder(arithmetic, self.settings.executor);
-        for (axis, side) in [Axis::X, Axis::Y].into_iter().zip(self.quad.size) {
-            // The last pixel of an odd side has a neighbour past the edge.
-            ir.input_with(Input::Pixel(axis), Facts::between(0.0, side as f32));
+    fn step(&mut self, step: &Step) -> Fallible<()> {
+        let surfaces = &mut self.surfaces;
+        match *step {
+            Step::Clear(id, color) => surfaces.prepare(id).map(|()| surfaces.clear(id, color)),
+            Step::Mipmaps(id) => surfaces.prepare(id).map(|()| surfaces.renew_mipmaps(id)),
+            Step::Copy { from, to } => {
+                [from, to].into_iter().try_for_each(|id| surfaces.prepare(id))?;
+                let planes = surfaces.top(from).planes;
+                surfaces.set_top(to, planes);
+                Ok(())
+            }
+            Step::Draw(ref draw) => self.draw(draw),
         }
-        ir
     }
 
-    fn draw_pass(&mut self, pass: &Pass, whole: &mut Composition) -> Fallible<()> {
-        let states = self.states(pass)?;
-        let fixed_function;
-        let shader = match &pass.pixel {
-            Some(shader) => shader,
+    pub fn close(&mut self) {
+        if let Some(job) = self.open.take() {
+            self.surfaces.close(job);
+        }
+    }
+
+    /// The arithmetic of the open program, which anything that is indifferent to it can join.
+    pub fn open_arithmetic(&self) -> Arithmetic {
+        self.open.as_ref().map_or(Arithmetic::Ieee, |job| job.ir.arithmetic())
+    }
+
+    /// Runs `build` in the open program if that can be done, and otherwise in a new one. `keep` gets what it built.
+    pub fn in_job<T, U>(
+        &mut self,
+        (size, arithmetic): ([usize; 2], Arithmetic),
+        build: impl Fn(&mut Self, &mut OpenJob) -> Fallible<T>,
+        keep: impl FnOnce(&mut Self, &mut OpenJob, T) -> U,
+    ) -> Fallible<U> {
+        let options = self.surfaces.options;
+        let fits = |job: &mut OpenJob| {
+            options.fuses && (job.size, job.ir.arithmetic()) == (size, arithmetic) && job.ir.size() < LONGEST_FUSED
+        };
+        let mut joined = None;
+        if let Some(mut job) = self.open.take_if(fits) {
+            let checkpoint = job.ir.checkpoint();
+            job.reads.is_fused = false;
+            let built = build(self, &mut job)?;
+            // At the edge of the picture a derivative's neighbour is no texel, so there a fused read would differ.
+            if job.reads.is_blocked || job.reads.is_fused && job.ir.has_derivatives() {
+                job.ir.roll_back(&checkpoint);
+                self.open = Some(job);
+            } else {
+                joined = Some((job, built));
+            }
+        }
+        let (mut job, built) = match joined {
+            Some(joined) => joined,
             None => {
-                fixed_function = stages::compile(&states, pass.span)?;
-                &fixed_function
+                self.close();
+                let mut job = OpenJob::new(options.executor, arithmetic, size);
+                let built = build(self, &mut job)?;
+                (job, built)
             }
         };
-        for shader in pass.vertex.as_deref().into_iter().chain([shader]) {
-            whole.warnings.extend(self.check_textures(shader, pass)?);
+        let kept = keep(self, &mut job, built);
+        self.open = Some(job);
+        Ok(kept)
+    }
+
+    fn draw(&mut self, draw: &Draw) -> Fallible<()> {
+        let vertex = if let Geometry::Shaded { code, .. } = &draw.geometry { Some(code) } else { None };
+        let read = vertex.into_iter().chain([&draw.pixel]).flat_map(|code| code.textures.values());
+        draw.written().chain(read.map(|texture| texture.surface)).try_for_each(|id| self.surfaces.prepare(id))?;
+        let size = self.surfaces.frame.size_of(draw.written().next().unwrap_or(SurfaceId::SOURCE));
+        match &draw.geometry {
+            Geometry::Filling(_) if draw.cull == Cull::Cw => Ok(()),
+            Geometry::Filling(quad) => self.shade(draw, size, &[Varyings::Filling(quad)]),
+            Geometry::Shaded { code, vertices, centres } => {
+                let screen = Screen { size, centres: *centres, cull: draw.cull };
+                let Some(shaded) = self.fold([code, &draw.pixel], vertices, screen)? else {
+                    self.close();
+                    return scatter::compose(&mut self.surfaces, draw, code, vertices, screen);
+                };
+                let layers: Vec<_> = shaded.layers.iter().map(|layer| Varyings::Layer(layer, &shaded)).collect();
+                self.shade(draw, size, &layers)
+            }
         }
-        let cull = states.get(State::CullMode).and_then(Cull::from_word).unwrap_or(Cull::None);
-        let binding = Binding { shader, pass, states: &states, geometry: Geometry::Rectangle };
-        let mut outputs = Outputs::default();
-        if let Some(vertex) = &pass.vertex {
-            let corners = self.run_corners(vertex, pass, &states)?;
-            let position = |corner: usize, component| {
-                corners.get(&Output::Varying(Semantic::POSITION, component)).map_or(0.0, |values| values[corner])
+    }
+
+    /// `None` if the vertices must be scattered.
+    fn fold(&mut self, codes: [&Code; 2], vertices: &Vertices, screen: Screen) -> Fallible<Option<Shaded>> {
+        let (count @ ..=MOST_FOLDED, Topology::Triangles | Topology::TriangleStrip) = vertices.layout() else {
+            return Ok(None);
+        };
+        let mut bound = BoundVertices::new(&mut self.surfaces, codes, vertices, (count, None))?;
+        if bound.reads.is_blocked {
+            self.close();
+            bound = BoundVertices::new(&mut self.surfaces, codes, vertices, (count, None))?;
+        }
+        bound.fold(&mut self.surfaces, vertices, screen)
+    }
+
+    /// Runs the pixel shader once for each of `layers`, and merges its colours into the targets.
+    fn shade(&mut self, draw: &Draw, size: [usize; 2], layers: &[Varyings<'_>]) -> Fallible<()> {
+        let build = |composer: &mut Self, job: &mut OpenJob| {
+            let surfaces = &mut composer.surfaces;
+            let texel = |id| -> Words {
+                let planes = surfaces.top(id).planes.into_iter();
+                planes.map(|plane| job.reads.own_word(&mut job.ir, &surfaces.planes, plane, size[0])).collect()
             };
-            for layer in rasterize(
-                from_fn(|corner| [0, 1, 2, 3].map(|component| position(corner, component))),
-                self.quad.size,
-                cull,
-            ) {
-                let covered = layer.covers(&mut whole.ir);
-                let geometry = Geometry::Triangles(&layer, &corners);
-                outputs = self.bind(&mut whole.ir, Binding { geometry, ..binding }, covered)?;
-                merge(whole, &states, &outputs, covered);
+            let before: Vec<_> = draw.written().map(texel).collect();
+            let (mut held, mut observed) = (before.clone(), Observed::default());
+            for &varyings in layers {
+                let covered =
+                    if let Varyings::Layer(layer, _) = varyings { layer.covers(&mut job.ir) } else { Value::TRUE };
+                let outputs = composer.bind_pixel(job, draw, varyings, covered)?;
+                let survives = merge(&mut job.ir, composer.surfaces.frame, draw, &outputs, covered, &mut held);
+                composer.watches.observe(&mut job.ir, draw, &outputs, [covered, survives], &mut observed);
             }
-        } else if cull != Cull::Cw {
-            outputs = self.bind(&mut whole.ir, binding, Value::TRUE)?;
-            merge(whole, &states, &outputs, Value::TRUE);
-        }
-        whole.pass_outputs.push(outputs);
-        Ok(())
-    }
-
-    fn states(&mut self, pass: &Pass) -> Fallible<States> {
-        let mut ir = Builder::new(Arithmetic::Ieee);
-        let outputs =
-            rewrite(&prune(pass.setup.clone()), &mut ir, Unrolling::NONE, Value::TRUE, |ir, _, op| match op {
-                Op::Input(Input::Global(index)) => Some(ir.word(self.uniforms.globals[index as usize])),
-                Op::Input(_) | Op::Sample(..) | Op::Derivative(..) => Some(Value::ZERO),
-                _ => None,
-            });
-        let words = evaluate(&ir.finish(outputs), &[], &mut self.fuel)?;
-        let mut states = States::default();
-        pass.states
-            .iter()
-            .for_each(|assignment| states.set(assignment.state, assignment.index, &words[assignment.words.clone()]));
-        Ok(states)
-    }
-
-    fn check_textures(&mut self, shader: &Shader, pass: &Pass) -> Fallible<Vec<Fault>> {
-        let stages =
-            shader.live_ops().filter_map(|op| if let Op::Sample(sample, _) = op { Some(sample.texture) } else { None });
-        let mut unchecked: FxHashSet<_> = stages.collect();
-        let reads = shader.textures.iter().filter(|read| unchecked.remove(&read.stage));
-        reads.filter_map(|&read| self.textures.check(read, pass).transpose()).collect()
-    }
-
-    /// Each of the vertex shader's outputs, at the four corners.
-    fn run_corners(&mut self, shader: &Shader, pass: &Pass, states: &States) -> Fallible<Corners> {
-        let mut corners = Corners::default();
-        for corner in 0..4 {
-            let mut ir = self.builder();
-            let outputs =
-                self.bind(&mut ir, Binding { shader, pass, states, geometry: Geometry::Corner(corner) }, Value::TRUE)?;
-            let program = prune(ir.finish(outputs.into_iter().collect()));
-            if program.computed().any(|(_, op)| matches!(op, Op::Fetch(SOURCE, _) | Op::Derivative(..))) {
-                return Err(Fault::new(
-                    shader.span,
-                    "madfx cannot run a vertex shader that reads the source image or takes derivatives",
-                ));
+            Ok((before, held, observed))
+        };
+        self.in_job((size, draw.pixel.shader.program.arithmetic), build, |composer, job, (before, held, observed)| {
+            let surfaces = &mut composer.surfaces;
+            for ((id, before), after) in draw.written().zip(before).zip(held) {
+                let old = surfaces.top(id).planes;
+                let plane = |index: usize| match after[index] == before[index] {
+                    true => old[index],
+                    false => job.write(&mut surfaces.planes, after[index]),
+                };
+                let planes: SmallVec<_> = (0..old.len()).map(plane).collect();
+                surfaces.set_top(id, planes);
             }
-            let words = evaluate(&program, &texels(&[], &self.textures.images), &mut self.fuel)?;
-            for (&(output, _), word) in program.outputs.iter().zip(words) {
-                corners.entry(output).or_default()[corner] = f32::from_bits(word);
-            }
-        }
-        Ok(corners)
+            composer.watches.keep(job, &mut surfaces.planes, observed);
+        })
     }
 
-    /// Copies a shader into `ir`, with everything that it reads from outside filled in. Its loops run where `live`.
-    fn bind(&mut self, ir: &mut Builder, binding: Binding<'_>, live: Value) -> Fallible<Outputs> {
-        let is_pixel = binding.shader.profile.stage == Stage::Pixel;
-        let unrolling = if is_pixel { self.unrolling } else { Unrolling::NONE };
-        let size_before = ir.size();
-        let binder = Binder::new(binding, self.quad, &self.uniforms, &mut self.textures);
-        let outputs = binder.bind(ir, unrolling, live, self.keeps_watches && is_pixel)?;
-        if is_pixel {
-            self.unrolling.0 = unrolling.0.saturating_sub(ir.size() - size_before);
-        }
+    fn bind_pixel(
+        &mut self,
+        job: &mut OpenJob,
+        draw: &Draw,
+        varyings: Varyings<'_>,
+        covered: Value,
+    ) -> Fallible<Outputs> {
+        let (size, ir) = (job.size, &mut job.ir);
+        let most = self.surfaces.options.executor.unrolling(size[0] * size[1]).0;
+        let (size_before, work_before) = (ir.size(), ir.work());
+        let binder = Binder::new(&mut self.surfaces, &mut job.reads, &draw.pixel, varyings, size);
+        let outputs = binder.with_watches(self.watches.needs(draw)).bind(
+            ir,
+            Unrolling(most.min(self.unrolling_left)),
+            covered,
+        )?;
+        let spent = (ir.size() - size_before).max((ir.work() - work_before) / Unrolling::WORK_FACTOR);
+        self.unrolling_left = self.unrolling_left.saturating_sub(spent);
         Ok(outputs)
     }
-}
-
-/// Draws a pixel shader's result on the picture so far.
-fn merge(whole: &mut Composition, states: &States, outputs: &Outputs, covered: Value) {
-    let ir = &mut whole.ir;
-    let output = |output| outputs.get(&output).copied().unwrap_or(Value::ZERO);
-    let raw: Color = from_fn(|channel| output(Output::Varying(Semantic(Usage::Color, 0), channel as u8)));
-    let color = raw.map(|channel| ir.saturate(channel));
-    let tests = [ir.not(output(Output::Discard)), blend::passes_alpha_test(ir, states, color[3])];
-    let survives = ir.all(tests);
-    let (is_drawn, is_dropped) = (ir.and(covered, survives), ir.not(survives));
-
-    let is_discarded = ir.and(covered, is_dropped);
-    whole.is_discarded = ir.or(whole.is_discarded, is_discarded);
-    let nans = raw.map(|channel| ir.not_equal(channel, channel));
-    let has_nan = ir.any(nans);
-    let has_nan = ir.and(is_drawn, has_nan);
-    whole.has_nan = ir.or(whole.has_nan, has_nan);
-
-    let blended = if whole.pass_outputs.is_empty() { color } else { blend::blend(ir, states, color, whole.color) };
-    for (channel, _) in blend::write_mask(states).into_iter().enumerate().filter(|&(_, is_written)| is_written) {
-        whole.color[channel] = ir.select(is_drawn, blended[channel], whole.color[channel]);
-    }
-}
-
-/// The outputs of a program that is the same at every pixel.
-fn evaluate(program: &Program, images: &[Texels<'_>], fuel: &mut Fuel) -> Fallible<Vec<u32>> {
-    let mut evaluator = Evaluator::new(program, images);
-    evaluator.run([0, 0], fuel)?;
-    Ok(program.outputs.iter().map(|&(_, value)| evaluator.get(value)).collect())
 }

@@ -32,6 +32,16 @@ pub(crate) const ARRAY_SIZE: Limit = limit("array size", 65_536, "numbers");
 pub(crate) const PROGRAM_SIZE: Limit = limit("program size", 2_000_000, "operations");
 /// In one technique. A pass with a vertex shader needs memory for each row of the image.
 pub(crate) const PASSES: Limit = limit("pass", 256, "passes");
+/// Those that one frame uses: images, targets and stencils.
+pub(crate) const SURFACES: Limit = limit("surface", 1_024, "surfaces");
+/// What one frame holds at one time, apart from the images that it is given and its result.
+pub(crate) const SURFACE_MEMORY: Limit = limit("surface memory", 4_096, "MB");
+/// Clears and copies count too.
+pub(crate) const DRAWS: Limit = limit("draw", 4_096, "draws a frame");
+pub(crate) const VERTICES: Limit = limit("vertex", 1 << 26, "vertices a draw");
+/// The pixels that one draw's points, lines and triangles cover, counted as often as they are covered.
+pub(crate) const FRAGMENTS: Limit = limit("overdraw", 1 << 28, "pixels a draw");
+pub(crate) const SETTLE: Limit = limit("settle", 1_000, "frames");
 /// In a manifest, spacers included.
 pub(crate) const PARAMETERS: Limit = limit("parameter", 2_000, "parameters");
 /// Counted in operations, so that the time to reach it does not grow with the loop's body.

@@ -12,6 +12,9 @@ use crate::app::value_text::Color;
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Loading")]
 pub struct LoadArgs {
+    /// The engine whose rules to follow: a name from `madfx hosts`, or an XML description [default: the file decides]
+    #[arg(long, value_name = "NAME|FILE")]
+    pub host: Option<String>,
     /// The version to run, when the effect has both [default: that of the file named]
     #[arg(long, value_enum)]
     pub api: Option<ApiName>,
@@ -47,7 +50,19 @@ pub struct DrawArgs {
     /// Set a parameter or global: a number, true, a colour, x,y,z,w, or an image's path
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = parse_assignment)]
     pub values: Vec<(String, String)>,
-    /// The technique to draw [default: tech_main, else the first]
+    /// The depth buffer, from an image's red channel [default: 0 everywhere]
+    #[arg(long, value_name = "IMAGE")]
+    pub depth: Option<PathBuf>,
+    /// The clock, for a host that has one [default: 0]
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    pub time: Option<f64>,
+    /// Draw this many frames with the clock standing still, and give the last [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub settle: Option<u32>,
+    /// Make the result this many times as large, for a host that scales [default: the effect decides]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub scale: Option<u32>,
+    /// The technique to draw [default: the host decides]
     #[arg(long, value_name = "NAME")]
     pub technique: Option<String>,
     /// Filter textures linearly
@@ -117,6 +132,7 @@ impl PreprocessorArgs {
 impl LoadArgs {
     /// Lays these flags over `preset`.
     pub fn amend(&self, preset: &mut Preset) {
+        preset.host = self.host.clone().or(preset.host.take());
         preset.api = self.api.or(preset.api);
         preset.premultiplied |= self.premultiplied;
         preset.entry = self.entry.clone().or(preset.entry.take());
@@ -148,6 +164,9 @@ impl DrawArgs {
             preset.values.insert(name.clone(), text.clone());
         }
         preset.background = self.background.clone().or(preset.background.take());
+        preset.depth = self.depth.clone().or(preset.depth.take());
+        (preset.time, preset.settle, preset.scale) =
+            (self.time.or(preset.time), self.settle.or(preset.settle), self.scale.or(preset.scale));
         preset.at = self.at.or(preset.at);
         preset.technique = self.technique.clone().or(preset.technique.take());
         preset.smooth |= self.smooth;
@@ -164,7 +183,11 @@ impl DrawArgs {
 
     /// The files that these flags may name, and that no output may replace.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.values.iter().map(|(_, text)| Path::new(text)).chain(self.background.as_deref())
+        self.values
+            .iter()
+            .map(|(_, text)| Path::new(text))
+            .chain(self.background.as_deref())
+            .chain(self.depth.as_deref())
     }
 }
 

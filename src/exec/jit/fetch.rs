@@ -34,6 +34,14 @@ fn low_half(register: Register) -> Register {
 
 impl Emitter<'_> {
     pub fn fetch(&mut self, value: Value, image: usize, column: Value, row_start: Value) -> Register {
+        if let [Op::Const(column), Op::Const(start)] = [column, row_start].map(|value| self.program.op(value)) {
+            let index = (column.wrapping_add(start) as usize).min(self.lengths[image] - 1);
+            let result = self.result(value);
+            self.image_address(image);
+            asm!(self.code, Mov_r32_imm32, EAX, Operand::Dword(index as u32));
+            asm!(self.code, VEX_Vbroadcastss_ymm_m32, result, Operand::Indexed(R11, RAX));
+            return result;
+        }
         let Some(reads) = self.plan_reads(image, column, row_start) else {
             return self.gather(value, image, column, Some(row_start));
         };

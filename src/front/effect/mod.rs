@@ -92,11 +92,6 @@ impl Pass {
         self.vertex.as_deref().into_iter().chain(self.pixel.as_deref())
     }
 
-    /// The texture and sampler variables that stand for `stage`.
-    pub fn names_on(&self, stage: u8) -> impl Iterator<Item = &str> {
-        self.texture_names.iter().filter(move |(own, _)| *own == stage).map(|(_, name)| name.as_str())
-    }
-
     fn shader_slot(&mut self, stage: Stage) -> &mut Option<Arc<Shader>> {
         self.assigned.push(stage);
         if stage == Stage::Vertex { &mut self.vertex } else { &mut self.pixel }

@@ -1,0 +1,144 @@
+//! Drawing frame after frame, while the clock runs and values change.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::Effect;
+use super::plan::Compiled;
+use crate::exec::Executor;
+use crate::frame::View;
+use crate::host::{Settings, Staged};
+use crate::picture::Image;
+use crate::render::{Goal, Memory, Options, Schedule};
+use crate::source::{Diagnostic, Fallible};
+
+/// Draws an effect's frames in turn. What one leaves in a lasting target is there for the next.
+///
+/// The clock, and any value that has changed once, is *live*: changing it again compiles nothing. Each frame has the bytes
+/// that it would have if it were compiled by itself.
+///
+/// ```
+/// use madfx::{Effect, Image, Player, Settings};
+///
+/// let mut player = Player::new(&Effect::load("trails")?);
+/// let mut settings = Settings::default();
+/// player.draw(&Image::new(1, 1, vec![255; 4])?, &settings)?;
+///
+/// settings.time += 1.0 / 60.0;
+/// let after = player.draw(&Image::new(1, 1, vec![0, 0, 0, 255])?, &settings)?;
+/// assert!(after.pixels()[0][0] > 0, "the white has left a trail");
+/// # Ok::<(), madfx::Diagnostic>(())
+/// ```
+#[derive(Debug)]
+pub struct Player {
+    effect: Effect,
+    current: Option<Current>,
+    memory: Memory,
+    has_begun: bool,
+    warnings: Vec<Diagnostic>,
+    compilations: usize,
+}
+
+/// The code that drew the last frame.
+#[derive(Debug)]
+struct Current {
+    compiled: Compiled,
+    live: Vec<bool>,
+    made_for: (View, Executor),
+}
+
+impl Player {
+    /// A player that has drawn nothing yet.
+    pub fn new(effect: &Effect) -> Self {
+        Self {
+            effect: effect.clone(),
+            current: None,
+            memory: Memory::default(),
+            has_begun: false,
+            warnings: Vec::new(),
+            compilations: 0,
+        }
+    }
+
+    /// Draws the next frame, at [`Settings::time`]. The first is drawn [`Settings::settle`] times.
+    ///
+    /// # Errors
+    /// As for [`Effect::render`].
+    pub fn draw(&mut self, source: &Image, settings: &Settings) -> Result<Image, Diagnostic> {
+        let mut result = source.clone();
+        self.draw_into(source, settings, &mut result, &AtomicBool::new(false))?;
+        Ok(result)
+    }
+
+    /// [`Self::draw`], reusing the memory of `result` if it has the right size. Setting `cancel` ends the draw soon.
+    ///
+    /// # Errors
+    /// As for [`Effect::render`], and if the draw is cancelled. The player is then as after [`Self::rewind`].
+    pub fn draw_into(
+        &mut self,
+        source: &Image,
+        settings: &Settings,
+        result: &mut Image,
+        cancel: &AtomicBool,
+    ) -> Result<(), Diagnostic> {
+        let frames = if self.has_begun { 1 } else { settings.settle.max(1) };
+        let drawn = (0..frames).try_for_each(|_| {
+            self.prepare(source.size(), settings)?.run(source, &mut self.memory, result, cancel)?;
+            self.has_begun = true;
+            Ok(())
+        });
+        self.effect.clone().0.reported(drawn).inspect_err(|_| self.rewind())
+    }
+
+    /// Empties the lasting targets, so that the next frame is a first one again.
+    pub fn rewind(&mut self) {
+        (self.memory, self.has_begun) = (Memory::default(), false);
+    }
+
+    /// What is doubtful about the settings of the last frame.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// How many times it has had to compile.
+    pub fn compilations(&self) -> usize {
+        self.compilations
+    }
+
+    fn prepare(&mut self, size: [usize; 2], settings: &Settings) -> Fallible<Compiled> {
+        let effect = &self.effect.0;
+        let Staged { frame, warnings } = effect.stage(size, settings, !self.has_begun)?;
+        self.warnings = effect.sources.warnings(warnings);
+        let made_for = (settings.view, settings.executor);
+        let before = self.current.take().filter(|current| current.made_for == made_for);
+        let changed = before.and_then(|before| Some((before.compiled.frame.changed_words(&frame)?, before)));
+
+        let either = |a: &[bool], b: &[bool]| a.iter().zip(b).map(|(a, b)| a | b).collect::<Vec<_>>();
+        let (live, schedule) = match changed {
+            Some((changed, before)) => {
+                let live = either(&changed, &before.live);
+                let schedule = (live == before.live).then_some(before.compiled.schedule);
+                (live, schedule)
+            }
+            None => {
+                // A frame at some other time shows which words follow the clock. Any that it misses are found later.
+                let later = effect.stage(size, &Settings { time: settings.time + 1.017, ..settings.clone() }, false)?;
+                (later.frame.changed_words(&frame).unwrap_or_else(|| vec![false; frame.words.len()]), None)
+            }
+        };
+        let schedule = match schedule {
+            Some(schedule) => schedule,
+            None => {
+                self.compilations += 1;
+                let goal = Goal::Picture(settings.view);
+                Arc::new(Schedule::new(
+                    &frame,
+                    Options { live: &live, has_memory: true, executor: settings.executor, goal, fuses: true },
+                )?)
+            }
+        };
+        let compiled = Compiled { frame: Arc::new(frame), schedule };
+        self.current = Some(Current { compiled: compiled.clone(), live, made_for });
+        Ok(compiled)
+    }
+}

@@ -1,0 +1,249 @@
+//! A Direct3D device that draws nothing: it keeps the states that a host and its passes set, and records a frame.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::constants::{Constants, apply_states};
+use super::value::Register;
+use super::{Host, Scene, Supply, states};
+use crate::exec::Fuel;
+use crate::frame::{
+    Alpha, Blending, Code, Content, Draw, Format, Frame, Geometry, PixelCentres, Premultiply, Quad, Sampler, Step,
+    Surface, SurfaceId, Texture, Values, Vertices,
+};
+use crate::front::effect::words::{Comparison, Cull};
+use crate::front::effect::{Pass, State, States};
+use crate::front::{Shader, Stage, stages};
+use crate::ir::{Input, Op};
+use crate::source::{Fallible, Fault, Span};
+
+/// A frame, and what is doubtful about it.
+#[derive(Debug)]
+pub(crate) struct Staged {
+    pub frame: Frame,
+    pub warnings: Vec<Fault>,
+}
+
+pub(crate) struct Device<'a> {
+    pub(super) host: &'a dyn Host,
+    pub(super) scene: Scene<'a>,
+    pub(super) frame: Frame,
+    pub(super) constants: Constants<'a>,
+    /// What [`Self::reset`] returns to.
+    pub(super) usual_states: States,
+    pub(super) states: States,
+    /// By slot.
+    pub(super) targets: BTreeMap<u8, SurfaceId>,
+    /// How shaders see the source.
+    pub(super) source: Texture,
+    /// What is done to every other image.
+    pub(super) premultiply: Premultiply,
+    /// Whether images and fills get every mip level, as they do when D3DX makes them.
+    pub(super) makes_mipmaps: bool,
+    pub(super) warnings: Vec<Fault>,
+    vertex: Option<Arc<Shader>>,
+    pixel: Option<Arc<Shader>>,
+    /// The texture and sampler variables that stand for each stage.
+    pub(super) names: FxHashMap<u8, Vec<&'a str>>,
+    /// The surfaces so far, by name.
+    known: FxHashMap<String, SurfaceId>,
+    /// The passes that have been looked over for globals with no value, and the globals that were found.
+    pub(super) examined: FxHashSet<Span>,
+    /// The loops of all states count as those of one pixel.
+    fuel: Fuel,
+}
+
+impl<'a> Device<'a> {
+    /// Has `host` draw one frame.
+    pub fn record(host: &'a dyn Host, scene: Scene<'a>) -> Fallible<Staged> {
+        let mut device = Self {
+            host,
+            scene,
+            frame: Frame::new(scene.size),
+            constants: Constants::new(&scene)?,
+            usual_states: States::default(),
+            states: States::default(),
+            targets: BTreeMap::new(),
+            source: SurfaceId::SOURCE.into(),
+            premultiply: Premultiply::No,
+            makes_mipmaps: false,
+            warnings: Vec::new(),
+            vertex: None,
+            pixel: None,
+            names: FxHashMap::default(),
+            known: FxHashMap::default(),
+            examined: FxHashSet::default(),
+            fuel: Fuel::default(),
+        };
+        if scene.settings.scale == Some(0) {
+            return Err(Fault::new(None, "the scale must be at least 1"));
+        }
+        for global in &scene.subject.module.globals.variables {
+            if let Some(Supply::Numbers(numbers)) = host.supply(global, &scene) {
+                device.constants.supply(global, &numbers);
+            }
+        }
+        host.draw(&mut device)?;
+        let Self { frame, mut warnings, .. } = device;
+        if scene.settings.scale.is_some_and(|scale| scale > 1) && frame.size_of(frame.output) == scene.size {
+            let title = host.identity().title;
+            warnings
+                .push(Fault::new(None, format!("the scale changes nothing, as this host ({title}) does not scale")));
+        }
+        Ok(Staged { frame, warnings })
+    }
+
+    /// The surface with this one's name, which is added if there is none yet.
+    pub(super) fn surface(&mut self, surface: Surface) -> Fallible<SurfaceId> {
+        if let Some(&id) = self.known.get(&surface.name) {
+            return Ok(id);
+        }
+        let (name, id) = (surface.name.clone(), self.frame.add(surface)?);
+        self.known.insert(name, id);
+        Ok(id)
+    }
+
+    /// Makes the surface whose picture is shown, and draws into it from now on.
+    pub(super) fn begin(&mut self, size: [usize; 2], format: Format, alpha: Alpha) -> Fallible<SurfaceId> {
+        let output = self.frame.add(Surface::blank("output", size, format))?;
+        (self.frame.output, self.frame.alpha) = (output, alpha);
+        self.targets = [(0, output)].into();
+        self.reset();
+        Ok(output)
+    }
+
+    /// Forgets what passes have set.
+    pub(super) fn reset(&mut self) {
+        (self.states, self.vertex, self.pixel) = (self.usual_states.clone(), None, None);
+        self.names.clear();
+    }
+
+    /// Sets a pass's states and shaders, over what is set already.
+    pub(super) fn apply(&mut self, pass: &'a Pass) -> Fallible<()> {
+        apply_states(pass, &self.constants.globals, &mut self.fuel, &mut self.states)?;
+        for (stage, own, current) in
+            [(Stage::Vertex, &pass.vertex, &mut self.vertex), (Stage::Pixel, &pass.pixel, &mut self.pixel)]
+        {
+            if pass.assigned.contains(&stage) {
+                current.clone_from(own);
+            }
+        }
+        pass.texture_names.iter().for_each(|(stage, _)| drop(self.names.remove(stage)));
+        pass.texture_names.iter().for_each(|(stage, name)| self.names.entry(*stage).or_default().push(name));
+        Ok(())
+    }
+
+    /// [`Self::apply`], [`Self::quad`] and [`Self::push`]: all that most hosts do for a pass.
+    pub(super) fn draw(&mut self, (number, pass): (usize, &'a Pass), quad: &Quad) -> Fallible<()> {
+        self.apply(pass)?;
+        let draw = self.quad(number, pass, quad)?;
+        self.push(draw)
+    }
+
+    /// The draw of a quad with everything as it is set now. With no vertex shader, the quad fills the targets.
+    pub(super) fn quad(&mut self, number: usize, pass: &'a Pass, quad: &Quad) -> Fallible<Draw> {
+        let pixel = match self.pixel.clone() {
+            Some(shader) => shader,
+            None => Arc::new(stages::compile(&self.states, pass.span)?),
+        };
+        let geometry = match self.vertex.clone() {
+            Some(shader) => {
+                let (vertices, centres) = (Vertices::Quad(quad.clone()), PixelCentres::Whole);
+                Geometry::Shaded { code: self.code(shader)?, vertices, centres }
+            }
+            None => Geometry::Filling(quad.clone()),
+        };
+        self.warn_of_unset(pass, self.vertex.clone().as_deref(), &pixel);
+        let stencil = states::has_stencil(&self.states).then(|| self.stencil_surface()).transpose()?;
+        Ok(Draw {
+            pass: Some(number),
+            span: pass.span,
+            geometry,
+            cull: states::cull(&self.states),
+            pixel: self.code(pixel)?,
+            alpha_test: states::alpha_test(&self.states).filter(|(test, _)| *test != Comparison::Always),
+            stencil: stencil.map(|surface| states::stencil(&self.states, surface)),
+            targets: self.targets.iter().map(|(&slot, &id)| states::target(&self.states, slot, id)).collect(),
+        })
+    }
+
+    pub(super) fn push(&mut self, draw: Draw) -> Fallible<()> {
+        let targets: Vec<_> = draw.targets.iter().map(|target| target.surface).collect();
+        self.frame.push(Step::Draw(Box::new(draw)))?;
+        targets.into_iter().try_for_each(|id| self.renew_mipmaps(id))
+    }
+
+    fn renew_mipmaps(&mut self, id: SurfaceId) -> Fallible<()> {
+        if self.frame.surface(id).levels > 1 { self.frame.push(Step::Mipmaps(id)) } else { Ok(()) }
+    }
+
+    /// The one that goes with targets of the size that is bound.
+    pub(super) fn stencil_surface(&mut self) -> Fallible<SurfaceId> {
+        let size = self.frame.size_of(self.targets.values().next().copied().unwrap_or(self.frame.output));
+        self.surface(Surface::blank(&format!("stencil {}×{}", size[0], size[1]), size, Format::STENCIL))
+    }
+
+    pub(super) fn clear(&mut self, id: SurfaceId, color: [f32; 4]) -> Fallible<()> {
+        self.frame.push(Step::Clear(id, color))?;
+        self.renew_mipmaps(id)
+    }
+
+    /// Stretches a texture over a target with a linear filter, whatever the states are.
+    pub(super) fn stretch(&mut self, texture: Texture, to: SurfaceId, blending: Blending) -> Fallible<()> {
+        let (from, [own, other]) = (texture.surface, [texture.surface, to].map(|id| self.frame.surface(id)));
+        if texture == from.into()
+            && blending == Blending::Replace
+            && (own.size, own.format) == (other.size, other.format)
+        {
+            self.frame.push(Step::Copy { from, to })?;
+            return self.renew_mipmaps(to);
+        }
+        let (plain, span) = (States::default(), Span::default());
+        let mut shader = stages::compile(&plain, span)?;
+        // It computes nothing that the two arithmetics disagree on, and so can share a program with the effect's passes.
+        if let Some(own) = self.scene.subject.module.shaders().next() {
+            shader.program.arithmetic = own.program.arithmetic;
+        }
+        let (textures, samplers) = ([(0, texture)].into(), [(0, Sampler::plain(true))].into());
+        self.push(Draw {
+            pass: None,
+            span,
+            geometry: Geometry::Filling(Quad::at(Quad::CLIP_SPACE)),
+            cull: Cull::None,
+            pixel: Code { shader: Arc::new(shader), values: Values::default(), textures, samplers },
+            alpha_test: None,
+            stencil: None,
+            targets: vec![crate::frame::Target { blending, ..states::target(&plain, 0, to) }],
+        })
+    }
+
+    /// A surface that keeps what is drawn into it for the next frame.
+    pub(super) fn lasting(name: &str, size: [usize; 2], format: Format) -> Surface {
+        Surface { content: Content::Lasting, ..Surface::blank(name, size, format) }
+    }
+
+    fn code(&mut self, shader: Arc<Shader>) -> Fallible<Code> {
+        let globals = *self.constants.stored_at.get_or_insert_with(|| self.frame.store(&self.constants.globals));
+        let mut values = Values { globals, others: FxHashMap::default() };
+        for op in &shader.program.ops {
+            let (input, word) = match *op {
+                Op::Input(input @ Input::Register(bank, index, component)) => {
+                    let own = self.states.words(State::ShaderConstant(shader.profile.stage, bank), index);
+                    (
+                        input,
+                        own.unwrap_or_else(|| self.constants.register(Register(bank, index)))[usize::from(component)],
+                    )
+                }
+                Op::Input(input @ Input::Bump(stage, entry)) => {
+                    (input, self.states.of_stage(State::Bump(entry), stage).unwrap_or(0))
+                }
+                _ => continue,
+            };
+            values.others.insert(input, self.frame.store(&[word]));
+        }
+        let (textures, samplers) = (self.textures(&shader)?, self.samplers(&shader));
+        Ok(Code { shader, values, textures, samplers })
+    }
+}

@@ -1,0 +1,17 @@
+<host version="1" name="mta-sa" title="Multi Theft Auto: San Andreas">
+  <mark include="mta-helper.fx"/>
+
+  <value case="any" name="World View WorldView ViewInverse WorldInverse WorldInverseTranspose ViewInverseTranspose"
+         semantic="WORLD VIEW WORLDVIEW VIEWINVERSE WORLDINVERSE WORLDINVERSETRANSPOSE VIEWINVERSETRANSPOSE">identity</value>
+  <value case="any" name="Projection ViewProjection WorldViewProjection"
+         semantic="PROJECTION VIEWPROJECTION WORLDVIEWPROJECTION">pixels_to_clip</value>
+  <value case="any" name="Time" semantic="TIME">seconds</value>
+
+  <texture first="true" stage="0" from="source"/>
+  <positions>float4(0, 0, size)</positions>
+  <states>
+    AlphaBlendEnable = true; SrcBlend = SrcAlpha; DestBlend = InvSrcAlpha;
+    MinFilter[0] = Linear; MagFilter[0] = Linear;
+  </states>
+  <output alpha="straight"/>
+</host>
