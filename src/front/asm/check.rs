@@ -21,12 +21,14 @@ pub(super) fn instruction(instruction: &Instruction, version: Version) -> Fallib
 }
 
 /// Warns of a scalar source with no single component. The documentation says that x is read; other runtimes read w.
-pub(super) fn unclear_scalar(instruction: &Instruction) -> Option<Fault> {
+pub(super) fn unclear_scalar(instruction: &Instruction, version: Version) -> Option<Fault> {
     let is_vector = |operand: &Operand| !matches!(operand.register.kind, Kind::Face | Kind::Counter);
     let (operand, _) = (instruction.with_roles())
         .find(|&(operand, role)| role == Role::Scalar && is_vector(operand) && !operand.selector.is_single())?;
     let message = format!("`{}` reads one component, and this does not say which", instruction.opcode().name);
-    Some(Fault::new(operand.span, message).help("madfx reads the first; choose one with a swizzle such as `.x`"))
+    let fault = Fault::new(operand.span, message).help("madfx reads the first; choose one with a swizzle such as `.x`");
+    // Direct3D 8 lets a vertex shader leave it out.
+    Some(if version.is_in(VS_1) { fault } else { fault.refused(None) })
 }
 
 /// The versions whose cards can swizzle an arithmetic source in this way.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::modifier::{Comparison, Prefix, ResultModifier, Suffix};
-use super::opcode::Opcode;
+use super::opcode::{Action, Math, Opcode};
 use super::register::Register;
 use super::role::Role;
 use crate::front::Dimension;
@@ -71,9 +71,28 @@ impl Instruction {
         self.operands.iter().zip(self.opcode().roles.iter().copied())
     }
 
+    pub fn does(&self, math: Math) -> bool {
+        self.opcode().action == Action::Math(math)
+    }
+
+    pub fn saturates(&self) -> bool {
+        self.mnemonic.modifiers.contains(&ResultModifier::Saturate)
+    }
+
+    /// The operands that give it a value.
+    pub fn sources(&self) -> impl Iterator<Item = &Operand> {
+        self.with_roles().filter(|(_, role)| role.registers_read() > 0).map(|(operand, _)| operand)
+    }
+
     /// Where the result goes, if there is one.
     pub fn target(&self) -> Option<&Operand> {
         self.with_roles().next().filter(|(_, role)| role.is_written()).map(|(operand, _)| operand)
+    }
+}
+
+impl Operand {
+    pub fn has_modifier(&self) -> bool {
+        self.prefix.is_some() || self.suffix.is_some()
     }
 }
 

@@ -183,10 +183,11 @@ pub(super) const VS: Versions = Vs10.onwards();
 pub(super) const VS_1: Versions = Vs10.to(Vs11);
 /// The versions whose outputs have fixed meanings.
 pub(super) const VS_1_TO_2: Versions = Vs10.to(Vs2sw);
+pub(super) const VS_2: Versions = Vs20.to(Vs2sw);
 pub(super) const VS_2_ON: Versions = Vs20.onwards();
 pub(super) const VS_3: Versions = Vs30.onwards();
 
-pub(super) const MODEL_2: Versions = PS_2.and(Vs20.to(Vs2sw));
+pub(super) const MODEL_2: Versions = PS_2.and(VS_2);
 pub(super) const MODEL_2_ON: Versions = PS_2_ON.and(VS_2_ON);
 pub(super) const MODEL_3: Versions = PS_3.and(VS_3);
 /// The versions that branch on constants.

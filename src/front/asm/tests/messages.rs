@@ -8,10 +8,6 @@ fn assert_errors(cases: &[&str]) {
     }
 }
 
-fn excesses(text: &str) -> Vec<String> {
-    assemble(text).unwrap().excesses.iter().map(|fault| fault.message().to_owned()).collect()
-}
-
 #[test]
 fn an_error_shows_the_place_and_the_fix() {
     insta::assert_snapshot!(assemble("ps.1.1\ntexld r0, t0\n").unwrap_err(), @r"
@@ -21,6 +17,7 @@ fn an_error_shows_the_place_and_the_fix() {
     2 | texld r0, t0
       | ^^^^^ this shader is ps.1.1
       |
+      = note: the game would refuse this file
       = help: in ps.1.1, write `tex t0`
     ");
 }
@@ -136,32 +133,9 @@ fn broken_structure() {
 }
 
 #[test]
-fn slots_are_counted_by_version() {
-    let moves = |count| "mov r0, c0 ".repeat(count);
-    assert!(excesses(&format!("ps.1.1 {} mov r0.rgb, c0 +mov r0.a, c0", moves(7))).is_empty());
-    assert!(excesses(&format!("ps.1.4 {} phase {}", moves(8), moves(8))).is_empty());
-    assert!(excesses(&format!("ps_2_sw {}", moves(600))).is_empty());
-    for (text, message) in [
-        (format!("ps.1.2 {} dp4 r0, r0, r0", moves(7)), "this shader takes 9 arithmetic slots, but ps.1.2 has 8"),
-        (format!("ps.1.4 phase {}", moves(10)), "this phase takes 10 arithmetic slots, but ps.1.4 has 8"),
-        (format!("ps.1.1 {}", "tex t0 ".repeat(5)), "this shader takes 5 texture slots, but ps.1.1 has 4"),
-        (format!("ps_2_0 {} nrm r1, r0", moves(62)), "this shader takes 65 arithmetic slots, but ps_2_0 has 64"),
-        (format!("vs.1.1 {} exp r0, r0.x", moves(119)), "this shader takes 129 instruction slots, but vs.1.1 has 128"),
-    ] {
-        assert_eq!(excesses(&text), [message]);
-    }
-}
-
-#[test]
-fn what_only_a_card_would_refuse_is_an_excess() {
-    assert!(excesses("ps_2_0 mad r0, c0, c0.x, r1 sincos r1.x, r0.x, c1, c2").is_empty());
-    for (text, message) in [
-        ("ps.1.1 mad r0, c0, c1, c2", "this reads 3 `c` registers at once, but ps.1.1 can read 2"),
-        ("vs.1.1 add r0, c0, c[a0.x]", "this reads 2 `c` registers at once, but vs.1.1 can read 1"),
-        ("ps.1.1 mov r0, c0 tex t0", "in ps.1.1, texture instructions must come before arithmetic"),
-        ("ps.1.4 phase phase", "ps.1.4 allows only one `phase`"),
-        ("ps.1.1 mov r0, c0 +mov r1.a, c0", "one of a `+` pair must write only colour, and one only alpha"),
-    ] {
-        assert_eq!(excesses(text), [message]);
-    }
+fn every_wrong_instruction_is_an_error_and_a_refusal() {
+    let error = assemble("ps.1.1 mov c0, r0 mov r0, c0 mov r9, c0").unwrap_err();
+    let all = [std::slice::from_ref(&error), error.further()].concat();
+    let told: Vec<_> = all.iter().map(|each| (each.message(), each.is_refusal())).collect();
+    assert_eq!(told, [("`mov` cannot write `c0`", true), ("`r9` needs ps_2_0 or later", true)]);
 }

@@ -5,6 +5,7 @@
 mod bytecode;
 mod messages;
 mod programs;
+mod validation;
 
 use std::path::Path;
 
