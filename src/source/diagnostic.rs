@@ -102,6 +102,13 @@ impl Diagnostic {
         &self.0.further
     }
 
+    /// The same as an error, for a caller that will not let this warning pass.
+    #[must_use]
+    pub fn into_error(mut self) -> Self {
+        self.0.severity = Severity::Error;
+        self
+    }
+
     /// The whole report, coloured with ANSI escape codes.
     pub fn to_colored_string(&self) -> String {
         self.render(Renderer::styled())

@@ -3,6 +3,7 @@
 mod animation;
 mod batch;
 mod chain;
+mod check;
 mod formats;
 mod gallery;
 mod lists;

@@ -151,9 +151,12 @@ impl LoadArgs {
     }
 }
 
-/// Loads an effect, and shows its warnings.
+/// Loads an effect, and shows its warnings and whatever the game would refuse it for.
 pub fn load(path: &Path, options: &LoadOptions) -> Result<Effect, Diagnostic> {
-    Effect::load_with(path, options).inspect(|effect| effect.warnings().iter().for_each(super::report::show))
+    let effect = Effect::load_with(path, options)?;
+    let lints = effect.lints();
+    effect.warnings().iter().chain(lints.iter().filter(|lint| lint.is_refusal())).for_each(super::report::show);
+    Ok(effect)
 }
 
 impl DrawArgs {

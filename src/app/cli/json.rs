@@ -8,13 +8,19 @@ use serde_json::{Value, json};
 pub fn diagnostic(diagnostic: &Diagnostic) -> Value {
     let place = diagnostic.place();
     json!({
-        "severity": if diagnostic.severity() == Severity::Error { "error" } else { "warning" },
+        "severity": severity(diagnostic),
         "message": diagnostic.message(),
         "help": diagnostic.help(),
+        "refused": diagnostic.is_refusal(),
+        "code": diagnostic.code(),
         "file": place.map(|place| path(place.file())),
         "line": place.map(Place::line),
         "column": place.map(Place::column),
     })
+}
+
+pub fn severity(diagnostic: &Diagnostic) -> &'static str {
+    if diagnostic.severity() == Severity::Error { "error" } else { "warning" }
 }
 
 /// JSON has no room for a name that is not Unicode.

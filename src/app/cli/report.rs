@@ -57,7 +57,9 @@ impl Failure {
 }
 
 pub fn show(diagnostic: &Diagnostic) {
-    say(&render(diagnostic, &io::stderr()));
+    for each in std::iter::once(diagnostic).chain(diagnostic.further()) {
+        say(&render(each, &io::stderr()));
+    }
 }
 
 /// The whole report, in colour if that suits `stream`.
