@@ -6,6 +6,7 @@
 
 use super::{Profile, Shader, TextureUse, Watch, WordKind};
 use crate::ir::{Arithmetic, Binary, Builder, Output, Value};
+use crate::opt::settle_nans;
 use crate::source::limits;
 use crate::source::{Fallible, Fault, Span};
 
@@ -338,7 +339,7 @@ impl Flow {
         Shader {
             profile,
             span,
-            program: self.ir.finish(outputs),
+            program: settle_nans(self.ir.finish(outputs)),
             textures: self.textures,
             signature: Vec::new(),
             watches,

@@ -4,6 +4,7 @@ mod dependence;
 mod derivatives;
 mod hoist;
 mod legalize;
+mod nan;
 mod prune;
 mod rewrite;
 mod tabulate;
@@ -12,6 +13,7 @@ pub(crate) use derivatives::expand_derivatives;
 pub(crate) use hoist::hoist;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use legalize::legalize;
+pub(crate) use nan::settle_nans;
 pub(crate) use prune::prune;
 pub(crate) use rewrite::{Unrolling, rewrite};
 pub(crate) use tabulate::{Separable, Tabulated};
