@@ -1,6 +1,6 @@
 //! Puts arbitrary bytes in each place that madfx reads, and goes on to draw whatever loads.
 //!
-//! An error is a right answer. A panic is not, and nor are two executors that disagree.
+//! An error is a right answer. A panic is not, and nor are two executors that give different pictures or errors.
 
 use madfx::{Animation, Effect, Executor, Files, Image, LoadOptions, Settings};
 
@@ -21,17 +21,18 @@ fn exercise(files: &[(&str, &[u8])]) {
     let draw = |executor| {
         let mut settings = Settings::default();
         settings.executor = executor;
-        effect.render(&source, &settings).ok()
+        effect.render(&source, &settings).map(|picture| picture.pixels().to_vec())
     };
-    let Some(expected) = draw(Executor::Scalar) else { return };
-    // Direct3D 11 can look at the bits of a NaN, which are not the same on every path.
-    let is_comparable = effect.api() == madfx::Api::Direct3d9;
-    for picture in [Executor::Interpreter, Executor::MachineCode].into_iter().filter_map(draw) {
-        assert!(!is_comparable || picture.pixels() == expected.pixels(), "the executors disagree");
+    let expected = draw(Executor::Scalar);
+    // The others optimise, and may stay within a limit that the plain program passes.
+    if expected.as_ref().is_err_and(|error| error.message().contains(" limit of ")) {
+        return;
     }
-    if let Ok(inspection) = effect.inspect(&source, &Settings::default(), 0, 0) {
-        assert!(!is_comparable || inspection.output == expected.pixels()[0], "the inspector disagrees");
+    for executor in [Executor::Interpreter, Executor::MachineCode] {
+        assert_eq!(draw(executor), expected, "{executor:?} disagrees");
     }
+    let inspected = effect.inspect(&source, &Settings::default(), 0, 0).map(|inspection| inspection.output);
+    assert_eq!(inspected, expected.map(|pixels| pixels[0]), "the inspector disagrees");
 }
 
 /// As an include, which may include itself.

@@ -158,6 +158,12 @@ impl Kernel {
         bands.into_par_iter().try_for_each_init(start_thread, |worker, (row, band)| draw_band(worker, row, band))
     }
 
+    /// Whether the draws so far needed no interpreter. Nothing else shows it, as the bytes are the same.
+    #[cfg(all(test, target_arch = "x86_64"))]
+    pub(super) fn ran_only_machine_code(&self) -> bool {
+        self.jit.get().is_some_and(Option::is_some) && self.interpreter.get().is_none()
+    }
+
     fn interpreter(&self) -> &Interpreter {
         self.interpreter.get_or_init(|| Interpreter::new(&self.code.program, &self.code.tables))
     }

@@ -212,6 +212,32 @@ fn draw(kernel: &Kernel, images: &[Texels<'_>], size: [usize; 2]) -> Vec<[u8; 4]
     picture
 }
 
+#[cfg(target_arch = "x86_64")]
+fn can_have_machine_code(program: &Program) -> bool {
+    let divides = program.computed().any(|(_, op)| matches!(op, Op::Binary(UintDiv, _)));
+    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") && !divides
+}
+
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn machine_code_is_made_when_asked_for_or_when_it_repays() {
+    let mut ir = Builder::new(Arithmetic::Ieee);
+    let [x, y] = [Axis::X, Axis::Y].map(|axis| ir.input_with(Input::Pixel(axis), Facts::between(0.0, 256.0)));
+    let sum = ir.add(x, y);
+    let program = prune(ir.finish(vec![(Output::Numbered(0), sum)]));
+    for (executor, side, is_wanted) in [
+        (Executor::MachineCode, 4, true),
+        (Executor::Auto, 256, true),
+        (Executor::Auto, 4, false),
+        (Executor::Interpreter, 256, false),
+    ] {
+        let kernel = Kernel::new(program.clone(), [side; 2], &[], executor).unwrap();
+        let picture = draw(&kernel, &[], [side; 2]).into_iter().map(f32::from_le_bytes).collect::<Vec<_>>();
+        assert_eq!(picture[3 * side + 2] - picture[0], 5.0);
+        assert_eq!(kernel.ran_only_machine_code(), is_wanted && can_have_machine_code(&program), "{executor:?}");
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2004), failure_persistence: None, max_shrink_iters: 0, ..ProptestConfig::default() })]
 
@@ -231,6 +257,8 @@ proptest! {
         }
         let kernel = Kernel::as_given(plain.clone(), size, Executor::MachineCode, Level::new());
         prop_assert!(draw(&kernel, &images, size) == expected, "machine code differs on\n{}", plain);
+        #[cfg(target_arch = "x86_64")]
+        prop_assert!(kernel.ran_only_machine_code() || !can_have_machine_code(&plain), "no machine code ran for\n{}", plain);
 
         for unrolling in [Unrolling::NONE, Unrolling(10_000)] {
             let mut ir = Builder::new(plain.arithmetic);
