@@ -108,7 +108,7 @@ fn ega_color(index: u8) -> [u8; 3] {
 
 pub(super) fn write(file: &mut Vec<u8>, mut sheet: Sheet, task: &mut Task<'_>) -> Outcome<()> {
     // Few programs read a fourth plane, so only a file that had one gets one.
-    if !task.original().is_some_and(|original| original.raster.coding.has_alpha()) {
+    if task.held().is_none() && !task.original().is_some_and(|original| original.raster.coding.has_alpha()) {
         task.flatten(&mut sheet);
     }
     let fresh = |sheet: Sheet| indexed(&sheet, &ABILITIES).unwrap_or_else(|| sheet.pack(Packing::RGB));

@@ -81,7 +81,7 @@ impl<'a> Task<'a> {
     }
 
     /// The original's raster and its palette, if the result is to be held to that.
-    fn held(&self) -> Option<(&'a Raster, &'a Palette)> {
+    pub fn held(&self) -> Option<(&'a Raster, &'a Palette)> {
         let raster = &self.options.original.filter(|_| self.options.keep_palette)?.raster;
         Some((raster, raster.coding.palette()?))
     }

@@ -241,10 +241,10 @@ pub(super) fn write(file: &mut Vec<u8>, sheet: Sheet, task: &mut Task<'_>) -> Ou
         let packing = if is_opaque(sheet.pixels()) { Packing::RGB } else { Packing::RGBA };
         sheet.pack(packing)
     });
-    write_pages(file, &raster, &Layout { compression, ..*layout }).map_err(encoding_failure)
+    write_pages(file, raster, &Layout { compression, ..*layout }).map_err(encoding_failure)
 }
 
-fn write_pages(file: &mut Vec<u8>, raster: &Raster, layout: &Layout) -> TiffResult<()> {
+fn write_pages(file: &mut Vec<u8>, mut raster: Raster, layout: &Layout) -> TiffResult<()> {
     let ([width, height, _], coding) = (raster.size, &raster.coding);
     let field = coding.packing().map(|packing| packing.fields[0]);
     let bits = field.map_or(coding.depth(), |field| field.bits as usize);
@@ -255,10 +255,11 @@ fn write_pages(file: &mut Vec<u8>, raster: &Raster, layout: &Layout) -> TiffResu
         1 | 2 => BLACK_IS_ZERO,
         _ => RGB,
     };
-    let mut rows = raster.joined_rows();
     if meaning == WHITE_IS_ZERO {
-        rows.to_mut().iter_mut().for_each(|byte| *byte = !*byte);
+        raster.data.iter_mut().for_each(|byte| *byte ^= u8::MAX >> (8 - bits.min(8)));
     }
+    let mut rows = raster.joined_rows();
+
     if cfg!(target_endian = "big") {
         swap_bytes(rows.to_mut(), bits / 8);
     }

@@ -3,13 +3,8 @@
 use image::ImageEncoder;
 use image::codecs::jpeg::JpegEncoder;
 
+use crate::layouts::build::dds;
 use crate::sandbox::*;
-
-/// A DDS file. `pixel_format` is its flags, four-character code, bit count and masks.
-fn dds(width: u32, height: u32, pixel_format: [u32; 7], data: &[u8]) -> Vec<u8> {
-    let header = [&[124, 0x1007, height, width][..], &[0; 14], &[32], &pixel_format, &[0x1000, 0, 0, 0, 0]].concat();
-    b"DDS ".iter().copied().chain(header.into_iter().flat_map(u32::to_le_bytes)).chain(data.iter().copied()).collect()
-}
 
 #[test]
 fn lossless_formats_keep_every_pixel() {
@@ -103,16 +98,16 @@ fn png_may_have_a_palette_or_sixteen_bits() {
 #[test]
 fn dds_is_read_compressed_or_not_and_becomes_png() {
     let sandbox = Sandbox::new();
-    sandbox.write("art/argb4.dds", dds(1, 1, [0x41, 0, 16, 0xf00, 0xf0, 0xf, 0xf000], &0x8f21_u16.to_le_bytes()));
+    sandbox.write("art/argb4.dds", dds([1, 1], [0x41, 0, 16, 0xf00, 0xf0, 0xf, 0xf000], &0x8f21_u16.to_le_bytes()));
     // One block whose first colour is blue in 5:6:5, and whose texels all take that colour.
     let dxt1 = [4, u32::from_le_bytes(*b"DXT1"), 0, 0, 0, 0, 0];
-    sandbox.write("art/dxt1.DDS", dds(4, 4, dxt1, &[0x1f, 0, 0, 0, 0, 0, 0, 0]));
+    sandbox.write("art/dxt1.DDS", dds([4, 4], dxt1, &[0x1f, 0, 0, 0, 0, 0, 0, 0]));
     sandbox.run("apply same.fx art -o out").succeeds();
     assert_eq!(sandbox.pixels("out/argb4.png"), [[0xff, 0x22, 0x11, 0x88]]);
     assert_eq!(sandbox.pixels("out/dxt1.png"), [BLUE; 16]);
-    sandbox.write("short.dds", dds(8, 8, dxt1, &[0; 8]));
+    sandbox.write("short.dds", dds([8, 8], dxt1, &[0; 8]));
     sandbox.run("apply same.fx short.dds -o out.png").exits(1, "cannot read `short.dds`");
-    sandbox.write("huge.dds", dds(20_000, 4, dxt1, &[]));
+    sandbox.write("huge.dds", dds([20_000, 4], dxt1, &[]));
     sandbox.run("apply same.fx huge.dds -o out.png").exits(1, "image size limit");
 }
 

@@ -6,6 +6,7 @@ mod chain;
 mod check;
 mod formats;
 mod gallery;
+mod layouts;
 mod lists;
 mod presets;
 mod sandbox;
