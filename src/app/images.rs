@@ -23,8 +23,13 @@ pub enum Format {
 /// Gives a frame by its index.
 pub type Draw<'a> = dyn Fn(usize) -> Result<Frame, Failure> + Sync + 'a;
 
-/// A file's bytes, and what had to be widened or lost to make them.
-pub type Bytes = (Vec<u8>, Vec<String>);
+/// [`Encoded`] for any [`Format`].
+#[derive(Default)]
+pub struct Output {
+    pub bytes: Vec<u8>,
+    pub widening: Option<String>,
+    pub warnings: Vec<String>,
+}
 
 impl Format {
     pub const PNG: Self = Self::Image(ImageFormat::Png);
@@ -53,13 +58,15 @@ impl Format {
     }
 
     /// The file of `count` frames of one size, which are drawn a few at a time on all cores.
-    pub fn encode(self, options: &EncodeOptions<'_>, count: usize, draw: &Draw<'_>) -> Result<Bytes, Failure> {
-        let Self::Image(format) = self else { return Ok((concatenate(count, draw)?, Vec::new())) };
+    pub fn encode(self, options: &EncodeOptions<'_>, count: usize, draw: &Draw<'_>) -> Result<Output, Failure> {
+        let Self::Image(format) = self else {
+            return Ok(Output { bytes: concatenate(count, draw)?, ..Output::default() });
+        };
         let failure = |error: madfx::Diagnostic| Failure::Message(error.message().into());
         let mut encoder = Encoder::new(format, count, options).map_err(failure)?;
         in_order(count, draw, |frame| encoder.add(frame).map_err(failure))?;
-        let Encoded { bytes, warnings, .. } = encoder.finish().map_err(failure)?;
-        Ok((bytes, warnings))
+        let Encoded { bytes, widening, warnings, .. } = encoder.finish().map_err(failure)?;
+        Ok(Output { bytes, widening, warnings })
     }
 }
 

@@ -36,7 +36,9 @@ pub struct EncodeOptions<'a> {
 pub struct Encoded {
     /// The same frames and options always give the same bytes.
     pub bytes: Vec<u8>,
-    /// What had to be widened or lost. They name no file, so equal ones need to be shown only once.
+    /// How the original's layout was changed because the frames did not fit it, such as "from 8-bit grey to 24-bit RGB".
+    pub widening: Option<String>,
+    /// What had to be lost. They name no file, so equal ones need to be shown only once.
     pub warnings: Vec<String>,
 }
 
@@ -115,11 +117,11 @@ impl<'a> Encoder<'a> {
     /// # Errors
     /// If frames are missing.
     pub fn finish(self) -> Result<Encoded, Diagnostic> {
-        let Task { first, count, warnings, .. } = self.task;
+        let Task { first, count, widening, warnings, .. } = self.task;
         if first < count {
             return Err(Diagnostic::error(format!("only {first} of {count} frames are written")));
         }
-        Ok(Encoded { bytes: self.file, warnings })
+        Ok(Encoded { bytes: self.file, widening, warnings })
     }
 
     fn write_waiting(&mut self) -> Outcome<()> {

@@ -32,12 +32,22 @@ pub(super) struct Task<'a> {
     elapsed: Duration,
     /// Of the frames in hand.
     pub durations: Vec<Duration>,
+    pub widening: Option<String>,
     pub warnings: Vec<String>,
 }
 
 impl<'a> Task<'a> {
     pub fn new(format: ImageFormat, count: usize, options: EncodeOptions<'a>) -> Self {
-        Self { format, options, count, first: 0, elapsed: Duration::ZERO, durations: Vec::new(), warnings: Vec::new() }
+        Self {
+            format,
+            options,
+            count,
+            first: 0,
+            elapsed: Duration::ZERO,
+            durations: Vec::new(),
+            widening: None,
+            warnings: Vec::new(),
+        }
     }
 
     /// Counts the frames in hand as written.
@@ -66,9 +76,8 @@ impl<'a> Task<'a> {
         }
     }
 
-    pub fn warn_of_widening(&mut self, old: impl Display, new: impl Display) {
-        let format = self.format;
-        self.warn(format!("the result does not fit the {format}'s layout ({old}), so that is widened to {new}"));
+    pub fn note_widening(&mut self, old: impl Display, new: impl Display) {
+        self.widening = Some(format!("from {old} to {new}"));
     }
 
     /// The original, if it has the format that is being written.
@@ -144,7 +153,7 @@ impl<'a> Task<'a> {
             self.warn(format!("the result has more colours than a {} can hold, so they are reduced", self.format));
             return Err(sheet);
         };
-        self.warn_of_widening(&original.coding, wider);
+        self.note_widening(&original.coding, wider);
         Ok(self.pack(sheet, wider))
     }
 
@@ -170,10 +179,9 @@ impl<'a> Task<'a> {
         let adds_colors = !keeps_indices && !colors.iter().map(|c| &c[..3]).eq(old.colors.iter().map(|c| &c[..3]));
         let coding = Coding::Indexed(Palette { colors, depth });
         if depth > old.depth {
-            self.warn_of_widening(&original.coding, &coding);
+            self.note_widening(&original.coding, &coding);
         } else if adds_colors {
-            let format = self.format;
-            self.warn(format!("the result does not fit the {format}'s palette, so some colours and indices change"));
+            self.note_widening(&original.coding, "one with other colours and indices");
         }
         Some(Raster::new(sheet.size, coding, indices))
     }

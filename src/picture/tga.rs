@@ -153,7 +153,7 @@ pub(super) fn write(file: &mut Vec<u8>, sheet: Sheet, task: &mut Task<'_>) -> Ou
     let is_invisible = task.options.key.is_none() && sheet.pixels().iter().all(|pixel| pixel[3] == 0);
     let mut raster = task.fit(sheet, &ABILITIES).unwrap_or_else(|sheet| sheet.pack(Packing::BGRA));
     if is_invisible && raster.coding.has_alpha() && raster.coding != Coding::Packed(Packing::BGRA) {
-        task.warn_of_widening(&raster.coding, Packing::BGRA);
+        task.note_widening(&raster.coding, Packing::BGRA);
         raster = Sheet { size: raster.size, bytes: raster.extract() }.pack(Packing::BGRA);
     }
 
@@ -210,7 +210,7 @@ fn write_map(file: &mut Vec<u8>, palette: &Palette, indices: &[u8], layout: &Lay
         [layout.entry, Packing::BGR].into_iter().find(|entry| entry.holds(colors, false)).unwrap_or(Packing::BGRA);
     let is_same = was_mapped && entry == layout.entry;
     if was_mapped && !is_same {
-        task.warn_of_widening(format!("a palette of {}", layout.entry), entry);
+        task.note_widening(format!("a palette of {}", layout.entry), entry);
     }
     (file[HAS_MAP], file[ENTRY_DEPTH]) = (1, if is_same { layout.header[ENTRY_DEPTH] } else { entry.depth as u8 });
     set_number(file, FIRST_ENTRY, 2, first);

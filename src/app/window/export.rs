@@ -90,7 +90,7 @@ fn write(
                     on_frame();
                     Ok(Frame { image, duration: frame_duration(animation.fps) })
                 })?
-                .0
+                .bytes
         }
     };
     if cancel.load(Ordering::Relaxed) {

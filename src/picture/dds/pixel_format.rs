@@ -64,7 +64,15 @@ fn of_masks(flags: u32, bits: u32, mut masks: [u32; 4]) -> Option<Packing> {
     if flags & (ONLY_ALPHA | RGB | LUMINANCE) == ONLY_ALPHA {
         masks = [0, 0, 0, if masks[3] == 0 { 0xff } else { masks[3] }];
     } else if is_grey && (masks[0] != 0 || bits == 8) {
-        masks = [if masks[0] == 0 { 0xff } else { masks[0] }, 0, 0, masks[3]];
+        // Some tools place the masks of luminance as if it had 32 bits.
+        let is_astray = |mask: u32| bits > 0 && mask.checked_shr(bits.max(16)).is_some_and(|rest| rest != 0);
+        let luminance = if masks[0] == 0 || is_astray(masks[0]) { 0xff } else { masks[0] };
+        masks = [
+            luminance,
+            0,
+            0,
+            if bits == 16 && is_astray(masks[3]) && flags & HAS_ALPHA != 0 { 0xff00 } else { masks[3] },
+        ];
     } else if masks == [0; 4] {
         masks = match bits {
             16 if is_grey => [0xffff, 0, 0, 0],

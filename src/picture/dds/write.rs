@@ -88,7 +88,9 @@ fn keep_storage(
             }
             header.storage = widened(format, &sheet);
             if header.storage != old {
-                task.warn_of_widening(old, header.storage);
+                task.note_widening(old, header.storage);
+            } else if lacks_blue(format, &sheet) {
+                task.warn(format!("{old} has no blue, so the result's is left out"));
             }
             let packing = if let Storage::Packed(packing) = header.storage { packing } else { coded::packing(format) };
             task.pack(sheet, packing)
@@ -101,7 +103,7 @@ fn keep_storage(
             indexed = task.fit_palette(&opaque, &original, &ABILITIES);
             if indexed.is_none() {
                 header.storage = Storage::Packed(Packing::BGRA);
-                task.warn_of_widening(old, header.storage);
+                task.note_widening(old, header.storage);
             }
             sheet.pack(Packing::BGRA)
         }
@@ -127,7 +129,17 @@ fn widened(format: Format, sheet: &Sheet) -> Storage {
     }
 }
 
-/// Whether it has the channels that the pixels need. A normal map of two channels needs no third.
+/// A normal map of two channels is never widened, as a game would then work out its third from the wrong ones.
+fn lacks_blue(format: Format, sheet: &Sheet) -> bool {
+    let absent = match format {
+        Format::BC5_UNORM | Format::R8G8_UNORM => 0,
+        Format::BC5_SNORM => 128,
+        _ => return false,
+    };
+    sheet.pixels().iter().any(|pixel| pixel[2] != absent)
+}
+
+/// Whether it has the alpha and the colour that the pixels need.
 fn holds(format: Format, pixels: &[Pixel]) -> bool {
     match format.channels() {
         _ if format == Format::BC1_UNORM => is_cut_out(pixels),

@@ -145,6 +145,7 @@ pub fn tiff(pages: &[Page<'_>]) -> Vec<u8> {
         let numbers = [
             (Tag::ImageWidth, *width),
             (Tag::ImageLength, *height),
+            (Tag::RowsPerStrip, *height),
             (Tag::StripOffsets, start),
             (Tag::StripByteCounts, strip.len()),
         ];

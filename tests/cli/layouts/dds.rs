@@ -42,7 +42,9 @@ fn bump_float_and_palette_texels_become_bytes() {
 #[test]
 fn a_pixel_format_may_be_slightly_wrong() {
     let (grey, translucent) = ([170, 170, 170, 255], [170, 170, 170, 85]);
-    let cases: [(PixelFormat, &[u8], Pixel); 10] = [
+    let cases: [(PixelFormat, &[u8], Pixel); 12] = [
+        ([0x2_0000, 0, 8, 0xff00_0000, 0xff00_0000, 0xff00_0000, 0], &[170], grey),
+        ([0x2_0001, 0, 16, 0xff, 0xff, 0xff, 0xff00_0000], &[170, 85], translucent),
         ([0x40, 0, 8, 0xff, 0, 0, 0], &[170], grey),
         ([0x2_0000, 0, 8, 0xff, 0xff, 0xff, 0], &[170], grey),
         ([0x2_0000, 0, 8, 0, 0, 0, 0], &[170], grey),

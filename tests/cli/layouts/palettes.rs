@@ -72,13 +72,13 @@ fn new_colours_take_free_places_and_then_more_bits() {
     // The right half is redder by one, which the same indices can say.
     assert_eq!((build::png_samples(&result), &*messages), (vec![0b0101_0000], ""));
     let (result, messages) = in_place("ramp.fx --set width=4", "a.png", &file);
-    assert!(messages.contains("some colours and indices change"), "{messages}");
+    assert!(messages.contains("other colours and indices"), "{messages}");
     assert_eq!(build::png_chunks(&result)[1].1, [4, 2, 3, 10, 0, 0, 11, 0, 0, 3, 2, 3]);
     assert_eq!(build::png_samples(&result), [0b0110_1100]);
 
     let file = build::bmp(4, 1, 1, 0, &words(&[0, 0xff]), &[0; 4]);
     let (result, messages) = in_place("ramp.fx --set width=4", "a.bmp", &file);
-    assert!(messages.contains("(1-bit palette), so that is widened to 4-bit palette"), "{messages}");
+    assert!(messages.contains("widened from 1-bit palette to 4-bit palette"), "{messages}");
     assert_eq!((result[28], pixels(&result)), (4, opaque(&[0, 1, 2, 3].map(|red| [red, 0, 0]))));
 }
 

@@ -395,9 +395,7 @@ fn imagemagick_sees_each_result_as_it_saw_the_input() {
     for Made { name, file, .. } in &files {
         sandbox.write(name, file);
         if let Some(before) = see(name) {
-            // It has two ways to round 16 bits, and a TIFF's tags choose between them.
-            let after = see(&format!("art/{name}")).filter(|after| after.len() == before.len()).expect(name);
-            assert!(after.iter().zip(before).all(|(a, b)| a.abs_diff(b) <= 1), "{name}");
+            assert_eq!(see(&format!("art/{name}")), Some(before), "{name}");
             seen += 1;
         }
     }

@@ -12,7 +12,7 @@ fn a_batch_says_once_what_it_widened() {
     let messages = sandbox.run("apply red.fx art --in-place").exits(0, "").stderr();
     assert_eq!(
         messages,
-        "warning: the result does not fit the PNG's layout (8-bit grey), so that is widened to 24-bit RGB\n"
+        "warning: 3 results do not fit their layouts, which are widened: that of `art/a.png` from 8-bit grey to 24-bit RGB\n"
     );
     assert_eq!(build::png_samples(&sandbox.read("art/b.png")), [90, 0, 0]);
 }
@@ -41,7 +41,7 @@ fn sixteen_bit_colour_is_widened_or_on_request_rounded() {
     let file = |texel| build::tga(2, [1, 1], 16, 0, (0, &[]), &shorts(&[texel]));
     assert_eq!(quietly("invert", "a.tga", &file(0x0123)), file(0x7fff - 0x0123));
     let (result, messages) = in_place("gain.fx --set gain=0.4", "a.tga", &file(31));
-    assert_eq!((&result[16..], messages.contains("widened to 24-bit RGB")), (&[24, 0, 102, 0, 0][..], true));
+    assert_eq!((&result[16..], messages.contains(" to 24-bit RGB")), (&[24, 0, 102, 0, 0][..], true));
     // 0.4 × 31
     assert_eq!(quietly("gain.fx --set gain=0.4 --keep-palette", "a.tga", &file(31)), file(12));
 }
@@ -54,7 +54,7 @@ fn too_many_colours_for_a_palette_become_true_colour() {
     let expected: Vec<_> = [0, 9].into_iter().flat_map(|green| (0..200).map(move |red| [red, green, 0, 255])).collect();
     for (name, file) in [("a.png", png), ("a.pcx", pcx)] {
         let (result, messages) = in_place("ramp.fx --set width=200", name, &file);
-        assert!(pixels(&result) == expected && messages.contains("widened to 24-bit RGB"), "{name}: {messages}");
+        assert!(pixels(&result) == expected && messages.contains(" to 24-bit RGB"), "{name}: {messages}");
     }
 }
 
@@ -62,7 +62,7 @@ fn too_many_colours_for_a_palette_become_true_colour() {
 fn fine_channels_that_do_not_change_keep_all_their_bits() {
     let (result, messages) = in_place("red.fx", "a.png", &build::png([1, 1], 16, 0, &[], &[0x12, 0x34]));
     assert_eq!(build::png_samples(&result), [0x12, 0x34, 0, 0, 0, 0]);
-    assert!(messages.contains("widened to 48-bit RGB") && messages.contains("8 bits a channel"), "{messages}");
+    assert!(messages.contains(" to 48-bit RGB") && messages.contains("8 bits a channel"), "{messages}");
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::io::{self, ErrorKind};
 use std::num::NonZeroU32;
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use madfx::{EncodeOptions, Frame, ImageFile, ImageFormat};
@@ -34,7 +35,10 @@ pub struct Worker<'a> {
 }
 
 pub enum Done {
-    Written,
+    Written {
+        /// How the layout of the input had to change.
+        widening: Option<String>,
+    },
     Skipped,
 }
 
@@ -72,17 +76,22 @@ impl Worker<'_> {
         let mut options = self.flags.format.options(&source);
         options.key = self.flags.transparent.map(|[red, green, blue, _]| [red, green, blue]);
         (options.compact, options.plays) = (!is_alone && count == 1, timeline.plays);
-        let encode = || encode(format, &options, count, &draw);
+        let widening = OnceLock::new();
+        let encode = |count, draw: &Draw<'_>| {
+            let output = format.encode(&options, count, draw).map_err(Setback::Image)?;
+            output.warnings.iter().for_each(|warning| report::warn(warning));
+            output.widening.into_iter().for_each(|how| drop(widening.set(how)));
+            Ok(output.bytes)
+        };
         match (self.destination, output) {
             (Destination::Numbered(numbering), _) => {
-                let encode_frame = |index| self::encode(format, &options, 1, &|_| draw(index));
-                self.write_numbered(numbering, input, count, encode_frame)?;
+                self.write_numbered(numbering, input, count, |index| encode(1, &|_| draw(index)))?;
             }
-            (_, Some(output)) => self.write(&output, &encode()?, input)?,
+            (_, Some(output)) => self.write(&output, &encode(count, &draw)?, input)?,
             (_, None) if format == Format::Raw => stream(count, &draw).map_err(Setback::Run)?,
-            (_, None) => report::print(encode()?).map_err(Setback::Run)?,
+            (_, None) => report::print(encode(count, &draw)?).map_err(Setback::Run)?,
         }
-        Ok(Done::Written)
+        Ok(Done::Written { widening: widening.into_inner() })
     }
 
     fn format(&self, source: &ImageFile, output: Option<&Path>) -> Result<Format, Setback> {
@@ -163,12 +172,6 @@ impl Worker<'_> {
             if stops_the_run(&error) { Setback::Run(failure) } else { Setback::Image(failure) }
         })
     }
-}
-
-fn encode(format: Format, options: &EncodeOptions<'_>, count: usize, draw: &Draw<'_>) -> Result<Vec<u8>, Setback> {
-    let (bytes, warnings) = format.encode(options, count, draw).map_err(Setback::Image)?;
-    warnings.iter().for_each(|warning| report::warn(warning));
-    Ok(bytes)
 }
 
 fn stops_the_run(error: &io::Error) -> bool {
