@@ -1,6 +1,6 @@
 //! The rules of ps.1.4, which has one or two phases of texture instructions and then arithmetic.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Validator;
 use super::components::{self, Components, XY, XYZ, XYZW};
@@ -52,7 +52,7 @@ impl Validator<'_> {
     }
 
     fn phase(&mut self, phase: &[Instruction], is_first: bool) {
-        let mut loaded = FxHashSet::default();
+        let mut taken = FxHashMap::default();
         for instruction in phase {
             for source in instruction.sources() {
                 let is_early_colour = is_first && source.register.kind == Kind::Input;
@@ -61,7 +61,7 @@ impl Validator<'_> {
             }
             match instruction.opcode().action {
                 Action::Math(Math::Bump) => self.bump(instruction),
-                Action::Texture(texture) => self.phase_texture(instruction, texture, is_first, &mut loaded),
+                Action::Texture(texture) => self.phase_texture(instruction, texture, is_first, &mut taken),
                 _ => {}
             }
         }
@@ -74,13 +74,13 @@ impl Validator<'_> {
         self.demand(offset.register.kind == Kind::Temporary, "X5150", offset.span, "`bem` needs an `r` register here");
     }
 
-    /// `loaded` has the registers that this phase's texture instructions have taken.
+    /// `taken` has the registers that this phase's texture instructions have taken, each with its instruction.
     fn phase_texture(
         &mut self,
         instruction: &Instruction,
         texture: Texture,
         is_first: bool,
-        loaded: &mut FxHashSet<Register>,
+        taken: &mut FxHashMap<Register, Texture>,
     ) {
         let (name, Operand { register, selector, span, .. }) = (instruction.opcode().name, instruction.operands[0]);
         let source = instruction.operands.get(1);
@@ -106,8 +106,9 @@ impl Validator<'_> {
         let read = source.unwrap_or(&instruction.operands[0]);
         let message =
             format!("`{}` was loaded in this phase, so it can give coordinates only in the next", read.register);
-        self.demand(!loaded.contains(&read.register), "X5122", read.span, &message);
-        let is_free = register.kind != Kind::Temporary || loaded.insert(register);
+        let is_loaded = taken.get(&read.register).is_some_and(|&taker| taker != Texture::Kill);
+        self.demand(!is_loaded, "X5122", read.span, &message);
+        let is_free = register.kind != Kind::Temporary || taken.insert(register, texture).is_none();
         self.demand(is_free, "X5140", span, &format!("`{register}` already has a texture instruction in this phase"));
         if let Some(source) = source {
             self.coordinates(source, texture == Texture::CopyCoordinates);
