@@ -10,7 +10,7 @@ float Script : STANDARDSGLOBAL <
 > = 0.8;
 
 float threshold < string UIName = "Threshold"; string UIHelp = "What is darker does not glow."; float UIMin = 0; float UIMax = 1; > = 0.6;
-float strength < string UIName = "Strength"; float UIMin = 0; float UIMax = 4; > = 1.5;
+float strength < string UIName = "Strength"; string UIHelp = "How bright the glow is."; float UIMin = 0; float UIMax = 4; > = 1.5;
 int rounds < string UIName = "Spread"; string UIHelp = "How many times the glow is blurred."; int UIMin = 0; int UIMax = 8; > = 3;
 
 float2 screen_size : VIEWPORTPIXELSIZE;

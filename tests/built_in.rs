@@ -60,7 +60,9 @@ fn each_changes_the_sprite_without_a_warning() {
             let plan = effect.plan(sprite.width(), sprite.height(), settings).unwrap();
             assert_eq!(plan.warnings(), [], "{name}");
             let picture = plan.draw(&sprite).unwrap();
-            assert!(difference(&picture, &sprite) > 16, "{name} changes nothing");
+            // One frame of trails is its source.
+            let is_changed = picture.width() > sprite.width() || difference(&picture, &sprite) > 16;
+            assert_eq!(is_changed, name != "trails", "{name}");
             assert!(picture.pixels().iter().any(|pixel| pixel[3] > 0), "{name} shows nothing");
         }
     }
@@ -77,7 +79,8 @@ fn each_describes_itself_and_its_parameters() {
                 continue;
             }
             assert!(!parameter.description.is_empty(), "{place}");
-            for value in [&parameter.default, parameter.preview.as_ref().expect(&place)] {
+            assert_eq!(parameter.preview.is_some(), effect.outline().manifest.is_some(), "{place}");
+            for value in [&parameter.default].into_iter().chain(&parameter.preview) {
                 let number = match *value {
                     Value::Int(whole) => whole as f32,
                     Value::Float(number) => number,
@@ -95,9 +98,32 @@ fn each_source_file_is_built_in_and_in_the_manual() {
     let paths = fs::read_dir(in_project("effects")).unwrap().map(|entry| entry.unwrap().path());
     for path in paths.filter(|path| path.extension().is_some_and(|extension| extension != "png")) {
         let [name, file] = [path.file_stem(), path.file_name()].map(|part| part.unwrap().to_str().unwrap());
-        assert!(Effect::built_in_names().contains(&name), "{file} has no manifest");
+        assert!(Effect::built_in_names().contains(&name), "{file} is not built in");
         assert!(manual.contains(&format!("(../effects/{file})")), "{file} is not in the manual");
     }
+}
+
+#[test]
+fn gaussian_spreads_a_point_by_the_bell_curve() {
+    // With a radius of 1.5 the deviation is 0.5, so each neighbour weighs e⁻² against 1: 0.1065 and 0.787 of the whole.
+    let mut pixels = [BLACK; 9];
+    pixels[4] = WHITE;
+    let reds: Vec<_> =
+        draw("gaussian", &[("radius", Value::Float(1.5))], 3, &pixels).iter().map(|pixel| pixel[0]).collect();
+    assert_eq!(reds, [3, 21, 3, 21, 158, 21, 3, 21, 3]);
+}
+
+#[test]
+fn bloom_adds_what_is_over_the_threshold() {
+    // 204 is 0.8, and 1.5 × (0.8 - 0.6) is 76.5 levels, which clips. 163 is 10 levels over.
+    assert_eq!(draw("bloom", &[], 4, &[[204, 163, 100, 255]; 16]), [[255, 178, 100, 255]; 16]);
+}
+
+#[test]
+fn bevel_pixels_cuts_the_corner_of_a_step() {
+    let picture = draw("bevel-pixels", &[], 2, &[RED, RED, RED, BLUE]);
+    // The blue pixel is the lower right 4×4 of 8×8. Its top left corner is cut, and the rest stays.
+    assert_eq!([picture[4 * 8 + 4], picture[6 * 8 + 6], picture[4 * 8 + 7], picture[0]], [RED, BLUE, BLUE, RED]);
 }
 
 #[test]

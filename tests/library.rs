@@ -124,3 +124,14 @@ fn an_error_shows_the_file_the_line_and_the_place() {
       = help: did you mean `strength`?
     ");
 }
+
+#[test]
+fn a_colour_may_be_typed_as_bytes() {
+    let effect = Effect::load("duotone").unwrap();
+    let parse = |text| effect.parse_value("shadows", text).unwrap();
+    assert_eq!(
+        [parse("255,128,0"), parse("255, 128, 0, 64")],
+        [[255, 128, 0, 255], [255, 128, 0, 64]].map(Value::Color)
+    );
+    assert_eq!([parse("1,0,1"), parse("2.0,0,0")], [vec![1.0, 0.0, 1.0], vec![2.0, 0.0, 0.0]].map(Value::Numbers));
+}

@@ -107,7 +107,7 @@ impl Loaded {
                 Filler::Function(global) => StageContent::Surface(global.name.clone()),
                 Filler::Host(Feed::Source) => StageContent::Source,
                 Filler::Host(Feed::Background | Feed::BackgroundIfGiven) => StageContent::Background,
-                Filler::Host(Feed::Depth) => StageContent::Depth,
+                Filler::Host(Feed::Depth(_)) => StageContent::Depth,
                 Filler::Host(Feed::Output) => StageContent::Surface("output".into()),
                 Filler::Host(Feed::Target(surface)) => StageContent::Surface(surface.name),
                 Filler::Host(Feed::Parameter(name)) => StageContent::Parameter(name),

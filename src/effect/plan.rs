@@ -8,7 +8,7 @@ use super::{Effect, Loaded};
 use crate::frame::Frame;
 use crate::host::{Device, Scene, Settings, Staged};
 use crate::picture::{Image, check_size};
-use crate::render::{Findings, Goal, Memory, Options, Schedule};
+use crate::render::{Carry, Findings, Goal, Memory, Options, Schedule};
 use crate::source::{Diagnostic, Fallible, Fault, limits};
 
 /// An effect that is ready to be drawn on any number of images of one size, from any number of threads. Each starts afresh.
@@ -78,9 +78,10 @@ impl Effect {
         let Staged { frame, warnings } = self.0.stage(size, settings, !has_memory)?;
         let earliest = has_memory.then(|| self.0.stage(size, settings, true)).transpose()?.map(|staged| staged.frame);
         let changed = earliest.as_ref().and_then(|earliest| earliest.changed_words(&frame));
+        let carry = if has_memory { Carry::WhatItReads } else { Carry::Nothing };
         let options = Options {
             live: changed.as_deref().unwrap_or_default(),
-            has_memory,
+            carry,
             executor: settings.executor,
             goal,
             fuses: true,
@@ -88,7 +89,8 @@ impl Effect {
         let schedule = Arc::new(Schedule::new(&frame, options)?);
 
         let first = earliest.filter(|_| schedule.remembers()).map(|frame| {
-            let schedule = if changed.is_some() { schedule.clone() } else { Arc::new(Schedule::new(&frame, options)?) };
+            let own = || Schedule::new(&frame, Options { carry: Carry::Everything, ..options });
+            let schedule = if changed.is_some() { schedule.clone() } else { Arc::new(own()?) };
             Ok::<_, Fault>(Compiled { frame: Arc::new(frame), schedule })
         });
         let first = first.transpose()?;

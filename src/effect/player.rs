@@ -9,7 +9,7 @@ use crate::exec::Executor;
 use crate::frame::View;
 use crate::host::{Settings, Staged};
 use crate::picture::Image;
-use crate::render::{Goal, Memory, Options, Schedule};
+use crate::render::{Carry, Goal, Memory, Options, Schedule};
 use crate::source::{Diagnostic, Fallible};
 
 /// Draws an effect's frames in turn. What one leaves in a lasting target is there for the next.
@@ -113,30 +113,30 @@ impl Player {
         let before = self.current.take().filter(|current| current.made_for == made_for);
         let changed = before.and_then(|before| Some((before.compiled.frame.changed_words(&frame)?, before)));
 
-        let either = |a: &[bool], b: &[bool]| a.iter().zip(b).map(|(a, b)| a | b).collect::<Vec<_>>();
-        let (live, schedule) = match changed {
+        let (live, carry, reused) = match changed {
             Some((changed, before)) => {
-                let live = either(&changed, &before.live);
-                let schedule = (live == before.live).then_some(before.compiled.schedule);
-                (live, schedule)
+                let live: Vec<_> = changed.iter().zip(&before.live).map(|(a, b)| a | b).collect();
+                let reused = (live == before.live).then_some(before.compiled.schedule);
+                (live, Carry::WhatItReads, reused)
             }
             None => {
                 // A frame at some other time shows which words follow the clock. Any that it misses are found later.
                 let later = effect.stage(size, &Settings { time: settings.time + 1.017, ..settings.clone() }, false)?;
-                (later.frame.changed_words(&frame).unwrap_or_else(|| vec![false; frame.words.len()]), None)
+                match later.frame.changed_words(&frame) {
+                    Some(live) => (live, Carry::WhatItReads, None),
+                    None => (vec![false; frame.words.len()], Carry::Everything, None),
+                }
             }
         };
-        let schedule = match schedule {
-            Some(schedule) => schedule,
-            None => {
-                self.compilations += 1;
-                let goal = Goal::Picture(settings.view);
-                Arc::new(Schedule::new(
-                    &frame,
-                    Options { live: &live, has_memory: true, executor: settings.executor, goal, fuses: true },
-                )?)
-            }
+        let options = Options {
+            live: &live,
+            carry,
+            executor: settings.executor,
+            goal: Goal::Picture(settings.view),
+            fuses: true,
         };
+        self.compilations += usize::from(reused.is_none());
+        let schedule = reused.map_or_else(|| Schedule::new(&frame, options).map(Arc::new), Ok)?;
         let compiled = Compiled { frame: Arc::new(frame), schedule };
         self.current = Some(Current { compiled: compiled.clone(), live, made_for });
         Ok(compiled)

@@ -8,7 +8,7 @@ pub(crate) struct Texture {
     pub surface: SurfaceId,
     pub window: Option<Window>,
     /// Multiplies every texel.
-    pub tint: [u8; 4],
+    pub gain: [f32; 4],
     pub premultiply: Premultiply,
     /// Whether alpha reads as 1.
     pub is_opaque: bool,
@@ -37,7 +37,7 @@ impl From<SurfaceId> for Texture {
         Self {
             surface,
             window: None,
-            tint: [255; 4],
+            gain: [1.0; 4],
             premultiply: Premultiply::No,
             is_opaque: false,
             is_flattened: false,
@@ -82,7 +82,7 @@ impl Sampler {
             level_range: [0.0, f32::MAX],
             border: 0,
             is_srgb: false,
-            snaps: true,
+            snaps: false,
         }
     }
 }

@@ -7,7 +7,7 @@ pub(crate) mod hlsl;
 pub(crate) mod lexer;
 pub(crate) mod parse;
 pub(crate) mod preprocess;
-mod read;
+pub(crate) mod read;
 mod shader;
 pub(crate) mod sm4;
 pub(crate) mod stages;

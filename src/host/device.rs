@@ -42,6 +42,8 @@ pub(crate) struct Device<'a> {
     pub(super) premultiply: Premultiply,
     /// Whether images and fills get every mip level, as they do when D3DX makes them.
     pub(super) makes_mipmaps: bool,
+    /// Whether its quads put pixels on the edges between texels, where a point filter must [snap](Sampler::snaps).
+    pub(super) snaps: bool,
     pub(super) warnings: Vec<Fault>,
     vertex: Option<Arc<Shader>>,
     pixel: Option<Arc<Shader>>,
@@ -69,6 +71,7 @@ impl<'a> Device<'a> {
             source: SurfaceId::SOURCE.into(),
             premultiply: Premultiply::No,
             makes_mipmaps: false,
+            snaps: false,
             warnings: Vec::new(),
             vertex: None,
             pixel: None,

@@ -177,7 +177,8 @@ pub(crate) enum Feed {
     Background,
     /// The same, but with no background nothing.
     BackgroundIfGiven,
-    Depth,
+    /// The depth buffer, from 0 to this.
+    Depth(f32),
     /// The output as it is so far.
     Output,
     /// A surface that the effect draws into.

@@ -70,7 +70,7 @@ impl Parameter {
 }
 
 /// The annotations that usually name a texture's file.
-pub(super) const FILE_ANNOTATIONS: &[&str] = &["ResourceName", "Name", "Filename"];
+pub(super) const FILE_ANNOTATIONS: &[&str] = &["ResourceName", "Name", "Filename", "src"];
 
 /// The globals and registers that `host` leaves to the user. A texture's default is the file that one of `file_annotations` names.
 pub(super) fn of_globals(

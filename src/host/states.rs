@@ -33,7 +33,7 @@ pub(super) fn sampler(states: &States, stages: &[u8], is_smooth: bool) -> Sample
         level_range: [least_level.unwrap_or(0.0), float(State::MaxLod).unwrap_or(f32::MAX)],
         border: words(State::BorderColor).map_or(0, pack),
         is_srgb: word(State::SrgbTexture).is_some_and(|word| word != 0),
-        snaps: true,
+        snaps: false,
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::parameter::FILE_ANNOTATIONS;
 use super::{Api, Device, Feed, Hold, Host, Scene, Supply, Value, states};
 use crate::frame::{Code, Content, Format, Sampler, Surface, Texture, Values, Window};
 use crate::front::effect::VERTEX_STAGES;
@@ -58,7 +59,11 @@ impl<'a> Device<'a> {
             .filter_map(|op| if let Op::Sample(sample, _) = op { Some(sample.sampler) } else { None });
         let sampler =
             |stage| states::sampler(&self.states, &Self::stages_for(shader, stage), self.scene.settings.smooth);
-        stages.collect::<BTreeSet<_>>().into_iter().map(|stage| (stage, sampler(stage))).collect()
+        stages
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .map(|stage| (stage, Sampler { snaps: self.snaps, ..sampler(stage) }))
+            .collect()
     }
 
     /// Warns of each stage that the picture depends on and that is empty.
@@ -121,7 +126,14 @@ impl<'a> Device<'a> {
         let warning = Fault::new(span, format!("texture stage {stage} is empty, so it reads as {color} black"));
         let listed = names.iter().find(|name| self.scene.subject.image_parameter(name).is_some());
         let by_name = listed.or(names.first()).filter(|_| !self.scene.subject.is_declared());
-        let advice = by_name.map(|name| format!("give it an image with `--set {name}=FILE`"));
+        let advice = by_name.map(|name| {
+            let notes = self.scene.subject.module.globals.named(name).map(|global| &global.annotations);
+            match FILE_ANNOTATIONS.iter().find_map(|annotation| notes?.text(annotation)).filter(|file| !file.is_empty())
+            {
+                Some(file) => format!("`{file}` is missing or unreadable; give another image with `--set {name}=FILE`"),
+                None => format!("give it an image with `--set {name}=FILE`"),
+            }
+        });
         let advice = advice.or_else(|| self.host.advice_for_empty(stage, &self.scene));
         self.warnings.push(advice.into_iter().fold(warning, Fault::help));
     }
@@ -148,14 +160,13 @@ impl<'a> Device<'a> {
                     ..surface.into()
                 }
             }
-            (Feed::Background, None) => Texture { tint: [255; 4], ..self.source },
+            (Feed::Background, None) => Texture { gain: [1.0; 4], ..self.source },
             (Feed::BackgroundIfGiven, None) => return Ok(None),
-            (Feed::Depth, _) => {
-                let absent = || Surface::blank("the depth", size, Format::RGBA8);
-                self.surface(
-                    settings.depth.as_ref().map_or_else(absent, |depth| Surface::of_image("the depth", depth)),
-                )?
-                .into()
+            (Feed::Depth(far), _) => {
+                let given = settings.depth.as_ref().map(|depth| Surface::of_image("the depth", depth));
+                let surface =
+                    self.surface(given.unwrap_or_else(|| Surface::blank("the depth", size, Format::RGBA8)))?;
+                Texture { gain: [far, far, far, 1.0], ..surface.into() }
             }
             (Feed::Output, _) => self.frame.output.into(),
             (Feed::Target(surface), _) => self.surface(surface)?.into(),

@@ -30,11 +30,21 @@ const MOST_UNROLLED: usize = 400_000;
 pub(crate) struct Options<'a> {
     /// Which of the frame's words are read when it runs. The others, and any past the end, are folded in.
     pub live: &'a [bool],
-    /// Whether another frame may come before or after it. If not, lasting surfaces are simply zeros.
-    pub has_memory: bool,
+    pub carry: Carry,
     pub executor: Executor,
     pub goal: Goal,
     pub fuses: bool,
+}
+
+/// What a frame leaves in lasting surfaces for the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Carry {
+    /// There is no other frame, so those surfaces are simply zeros.
+    Nothing,
+    /// What a frame like itself reads.
+    WhatItReads,
+    /// The next frame is of another kind.
+    Everything,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -25,7 +25,7 @@ impl Reader<'_, '_> {
             let color = self.premultiplied(straight, straight[3]);
             (words[0], premultiplies) = (self.ir.push(Op::Pack(color)), false);
         }
-        let is_plain = texture.tint == [255; 4] && !premultiplies && !texture.is_opaque;
+        let is_plain = texture.gain == [1.0; 4] && !premultiplies && !texture.is_opaque;
         if is_plain && format.is_bytes() {
             let word = match self.sampler.border {
                 0 => self.ir.and(words[0], is_inside),
@@ -38,7 +38,7 @@ impl Reader<'_, '_> {
         if texture.is_opaque {
             color[3] = self.ir.float(if in_bytes { 255.0 } else { 1.0 });
         }
-        color = from_fn(|channel| self.ir.with_float(Mul, color[channel], f32::from(texture.tint[channel]) / 255.0));
+        color = from_fn(|channel| self.ir.with_float(Mul, color[channel], texture.gain[channel]));
         if premultiplies {
             let alpha = texel::decode(self.ir, format, &words)[3];
             color = self.premultiplied(color, alpha);

@@ -30,7 +30,7 @@ mod varyings;
 mod vertices;
 mod watches;
 
-pub(crate) use compose::{Goal, Options};
+pub(crate) use compose::{Carry, Goal, Options};
 pub(crate) use schedule::{Memory, Schedule};
 pub(crate) use watches::{Findings, Watched};
 

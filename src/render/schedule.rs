@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::compose::{Composed, Goal, Options, compose};
+use super::compose::{Carry, Composed, Goal, Options, compose};
 use super::job::{Compiled, Job, bound_part};
 use super::planes::{Buffer, Origin, PlaneId, Planes, Task};
 use super::surfaces::{Lasting, LastingName};
@@ -73,6 +73,9 @@ impl Schedule {
         let Composed { planes, tasks, picture, mut lasting, watches } = compose(frame, options)?;
         let mut needed = vec![false; planes.count()];
         needed[picture.0] = matches!(options.goal, Goal::Picture(_));
+        if options.carry == Carry::Everything {
+            lasting.iter().for_each(|plane| needed[plane.before.0] = true);
+        }
         // What a frame reads of the one before, it must leave for the next, and that may need more.
         let mut flows = loop {
             let visit = |task| {

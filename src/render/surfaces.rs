@@ -10,8 +10,8 @@ use super::job::{Compiled, OpenJob, Reads, bound_part, new_builder};
 use super::planes::{Buffer, Origin, PlaneId, Planes, Task};
 use super::sampling::Reader;
 use super::varyings::{Varyings, centre};
-use super::{Options, merge, texel};
-use crate::exec::Stop;
+use super::{Carry, Options, merge, texel};
+use crate::exec::{Fuel, Stop};
 use crate::frame::{Code, Content, Format, Frame, Sampler, Surface, SurfaceId};
 use crate::ir::{Arithmetic, Axis, Builder, Value};
 use crate::opt::Unrolling;
@@ -56,6 +56,8 @@ pub(super) struct Surfaces<'a> {
     pub tasks: Vec<Task>,
     /// The operations of all programs so far, towards the program size limit.
     pub operations: usize,
+    /// The loops of all vertices that are run while compiling count as those of one pixel.
+    pub fuel: Fuel,
     states: Vec<Option<State>>,
     /// A picture, then as many of the mip levels made from it as have been asked for.
     chains: Vec<Vec<Level>>,
@@ -75,6 +77,7 @@ impl<'a> Surfaces<'a> {
             planes: Planes::new(width * height, frame.words.len()),
             tasks: Vec::new(),
             operations: 0,
+            fuel: Fuel::default(),
             states: vec![None; frame.surfaces.len()],
             chains: Vec::new(),
             joined: FxHashMap::default(),
@@ -89,7 +92,7 @@ impl<'a> Surfaces<'a> {
             return Ok(());
         }
         let surface = self.frame.surface(id);
-        let lasts = surface.content == Content::Lasting && self.options.has_memory;
+        let lasts = surface.content == Content::Lasting && self.options.carry != Carry::Nothing;
         let levels = match &surface.content {
             Content::Source => vec![Level { size: surface.size, planes: smallvec![PlaneId::SOURCE] }],
             Content::Image(image) => self.levels_of(image),

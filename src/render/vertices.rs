@@ -98,7 +98,7 @@ impl BoundVertices {
             self.varyings.iter().partition(|(_, value)| self.is_fixed(planes, [*value]));
         let program =
             bound_part(&self.program, executor, self.position.into_iter().chain(fixed.iter().map(|pair| pair.1)))?;
-        let at_vertices = run(&program, &planes.fixed(&self.reads.planes), count)?;
+        let at_vertices = run(&program, &planes.fixed(&self.reads.planes), count, &mut surfaces.fuel)?;
         let position = |vertex: usize| from_fn(|component| at_vertices[vertex][component]);
         let primitives: Vec<_> =
             (0..topology.primitives(count)).filter_map(|index| screen.rasterize(topology, index, position)).collect();
@@ -121,10 +121,9 @@ impl BoundVertices {
     }
 }
 
-/// A program's outputs for each vertex. The loops of all vertices count as those of one pixel.
-fn run(program: &Program, images: &[Texels<'_>], count: usize) -> Result<Vec<Vec<f32>>, Endless> {
-    let mut fuel = Fuel::default();
-    let at = |vertex| Ok(evaluate(program, images, [vertex, 0], &mut fuel)?.into_iter().map(f32::from_bits).collect());
+/// A program's outputs for each vertex.
+fn run(program: &Program, images: &[Texels<'_>], count: usize, fuel: &mut Fuel) -> Result<Vec<Vec<f32>>, Endless> {
+    let at = |vertex| Ok(evaluate(program, images, [vertex, 0], fuel)?.into_iter().map(f32::from_bits).collect());
     (0..count).map(at).collect()
 }
 
@@ -140,7 +139,7 @@ pub(super) struct Corners {
 
 impl Corners {
     pub fn run(&self, images: &[Texels<'_>], plane: &mut [[u8; 4]]) -> Result<(), Endless> {
-        let at_vertices = &run(&self.program, images, self.count)?;
+        let at_vertices = &run(&self.program, images, self.count, &mut Fuel::default())?;
         let gradients = (0..self.program.outputs.len()).flat_map(|output| {
             self.primitives.iter().flat_map(move |primitive| primitive.gradient(|vertex| at_vertices[vertex][output]))
         });

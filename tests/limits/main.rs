@@ -4,6 +4,7 @@
 //! faster than the input.
 
 mod files;
+mod frames;
 mod programs;
 mod source;
 

@@ -16,11 +16,12 @@
   <parameter name="sunpos">float3(0, 0.3, 0.95)</parameter>
   <parameter name="sunvis">1</parameter>
   <parameter name="waterlevel">-10000</parameter>
+  <parameter name="isInterior isUnderwater">0</parameter>
   <parameter name="HDR">float4(0.335, 0.335, 0.335, 0.335)</parameter>
 
   <texture name="lastshader" from="source"/>
   <texture name="lastpass" from="output"/>
-  <texture name="depthframe" from="depth"/>
+  <texture name="depthframe" from="depth" far="7000"/>
   <files annotation="src" folder="../../textures"/>
 
   <coordinates set="1">float4(-1, 1, 1, -1)</coordinates>

@@ -6,6 +6,9 @@
   <value case="any" name="Projection ViewProjection WorldViewProjection"
          semantic="PROJECTION VIEWPROJECTION WORLDVIEWPROJECTION">pixels_to_clip</value>
   <value case="any" name="Time" semantic="TIME">seconds</value>
+  <!-- Scripts set these, and by custom to the image's size and to a white material. -->
+  <value semantic="TEX0SIZE">size</value>
+  <parameter name="gMaterialDiffuse gMaterialAmbient gGlobalAmbient">1</parameter>
 
   <texture first="true" stage="0" from="source"/>
   <positions>float4(0, 0, size)</positions>

@@ -221,13 +221,15 @@ impl Description {
     }
 
     fn add_texture(&mut self, element: &Element) -> Fallible<()> {
+        let far = element.get("far").map_or(Some(1.0), |text| text.parse().ok().filter(|far: &f32| far.is_finite()));
+        let far = far.ok_or_else(|| Fault::new(element.span, "`far` must be a number"))?;
         let feeds = [
             ("source", Feed::Source),
             ("background", Feed::Background),
-            ("depth", Feed::Depth),
+            ("depth", Feed::Depth(far)),
             ("output", Feed::Output),
         ];
-        element.allow(&["from", "name", "semantic", "case", "first", "stage", "always"])?.need("from")?;
+        element.allow(&["from", "name", "semantic", "case", "first", "stage", "always", "far"])?.need("from")?;
         let feed = element.choice("from", &feeds)?.unwrap_or(Feed::Source);
         let (names, stage, is_first) = (Names::of(element)?, element.number("stage")?, element.flag("first")?);
         if names.is_empty() && stage.is_none() && !is_first {

@@ -2,7 +2,7 @@
 
 use super::manifest::Manifest;
 use super::{MAIN_TECHNIQUE, values};
-use crate::frame::{Alpha, Blending, Draw, Equation, Format, Geometry, Premultiply, Quad};
+use crate::frame::{Alpha, Blending, Equation, Format, Premultiply, Quad};
 use crate::front::effect::words::{Address, Blend, BlendOp};
 use crate::front::effect::{Channels, Pass, State, States};
 use crate::host::{Api, Device, Feed, Scene, states};
@@ -17,10 +17,8 @@ pub(super) fn draw(device: &mut Device<'_>, manifest: Option<&Manifest>) -> Fall
     values::set(device, manifest);
     device.usual_states = usual_states(subject.api, manifest);
     let mut quad = if manifest.is_some() { Quad::in_pixels(size) } else { Quad::aligned(size) };
-    match subject.api {
-        Api::Direct3d9 => device.source.tint = settings.tint,
-        Api::Direct3d11 => quad.diffuse = settings.tint.map(|level| f32::from(level) / 255.0),
-    }
+    let tinted = if subject.api == Api::Direct3d9 { &mut device.source.gain } else { &mut quad.diffuse };
+    *tinted = settings.tint.map(|level| f32::from(level) / 255.0);
     if subject.is_premultiplied {
         (device.source.premultiply, device.premultiply) = (Premultiply::Exactly, Premultiply::Exactly);
     }
@@ -38,7 +36,7 @@ pub(super) fn draw(device: &mut Device<'_>, manifest: Option<&Manifest>) -> Fall
         if number == 0 && !blends_with_background(device, pass, *blending)? {
             *blending = Blending::Replace;
         }
-        device.push(unsnapped(draw))?;
+        device.push(draw)?;
     }
     Ok(())
 }
@@ -90,12 +88,4 @@ fn blends_with_background(device: &mut Device<'_>, pass: &Pass, blending: Blendi
         device.warnings.push(warning.help("give it a background with `--background FILE --composite`"));
     }
     Ok(behind.is_some())
-}
-
-/// Fusion's quad puts pixels on the centres of texels, where snapping a point filter would only cost time.
-fn unsnapped(mut draw: Draw) -> Draw {
-    let vertex = if let Geometry::Shaded { code, .. } = &mut draw.geometry { Some(code) } else { None };
-    let samplers = vertex.into_iter().chain([&mut draw.pixel]).flat_map(|code| code.samplers.values_mut());
-    samplers.for_each(|sampler| sampler.snaps = false);
-    draw
 }
