@@ -202,6 +202,7 @@ impl Loader<'_> {
             arithmetic: if is_modern { Arithmetic::Ieee } else { Arithmetic::Legacy },
             entry: entry.as_deref().or(premultiplied.then_some(PREMULTIPLIED_ENTRY)),
             usual_entries: &dialect.entries,
+            other_entries: if is_modern && entry.is_none() && !premultiplied { &[PREMULTIPLIED_ENTRY] } else { &[] },
             input_order: dialect.input_order,
             is_lenient: true,
             by_position: dialect.by_position,

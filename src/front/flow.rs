@@ -11,7 +11,7 @@ use crate::source::limits;
 use crate::source::{Fallible, Fault, Span};
 
 /// One word of mutable storage.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Variable(u32);
 
 impl Variable {
@@ -20,6 +20,11 @@ impl Variable {
     /// A later variable of the same declaration.
     pub fn offset(self, words: usize) -> Self {
         Self(self.0 + words as u32)
+    }
+
+    /// How many words this lies after `earlier`.
+    pub fn distance_from(self, earlier: Self) -> usize {
+        (self.0 - earlier.0) as usize
     }
 }
 
@@ -105,6 +110,11 @@ impl Flow {
         self.variables[variable.0 as usize]
     }
 
+    /// The value of every variable, oldest first.
+    pub fn values(&self) -> &[Value] {
+        &self.variables
+    }
+
     pub fn set(&mut self, variable: Variable, value: Value) {
         self.variables[variable.0 as usize] = value;
     }
@@ -148,6 +158,11 @@ impl Flow {
     /// Whether every pixel gets here.
     pub fn is_certain(&mut self) -> bool {
         self.loops.is_empty() && self.reach_in_round() == Value::TRUE
+    }
+
+    /// Whether the pixel gets here, in the present round of each loop.
+    pub fn reached(&mut self) -> Value {
+        if self.unreachable { Value::FALSE } else { self.reach(0, 0) }
     }
 
     /// Whether any jump has led to `target` so far.

@@ -11,6 +11,7 @@ pub(crate) mod read;
 mod shader;
 pub(crate) mod sm4;
 pub(crate) mod stages;
+mod states;
 pub(crate) mod syntax;
 mod token;
 

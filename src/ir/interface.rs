@@ -23,6 +23,8 @@ pub(crate) enum Input {
     VertexId,
     /// 1.0 on a triangle that faces the viewer, else -1.0.
     Face,
+    /// A numbered 0 that the HLSL front end traces through a shader, and replaces before it hands the shader over.
+    Placeholder(u32),
     /// The pixel's column or row, as a whole float.
     Pixel(Axis),
     /// A value that was computed beforehand for each column (`X`) or each row (`Y`).

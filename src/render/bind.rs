@@ -123,6 +123,7 @@ impl<'b, 'f> Binder<'b, 'f> {
                 Varyings::Numbered(number) => number,
                 _ => whole_position(ir, Axis::X),
             },
+            Input::Placeholder(_) => Value::ZERO,
             Input::Pixel(_) | Input::Tabulated(..) => ir.input(input),
         }
     }

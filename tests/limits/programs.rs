@@ -85,7 +85,7 @@ fn recursion() {
 fn one_declaration_of_many_large_variables() {
     let (large, names) = ("typedef float Large[60000];", declarators("", 50_000));
     assert_refused(shader(large, &format!("Large {names};")), "array size");
-    assert_refused(shader(&format!("{large} void unused() {{ static Large {names}; }}"), ""), "array size");
+    assert_refused(shader(&format!("{large} void used() {{ static Large {names}; }}"), "used();"), "array size");
     assert_refused(shader(&format!("{large} float annotated < Large {names}; >;"), ""), "program size");
 }
 
@@ -120,14 +120,15 @@ fn too_many_passes() {
 }
 
 #[test]
-fn declarations_count_for_each_pass_that_reads_them() {
+fn declarations_are_checked_once_however_many_passes_there_are() {
     for globals in [
         format!("void unused() {{ {{ {} }} }}", ";".repeat(50_000)),
         format!("typedef float {};", declarators("", 50_000)),
         format!("struct S {{ {} }};", "float;".repeat(50_000)),
     ] {
-        assert_refused(technique(&globals, "", 200), "program size");
+        assert_draws(technique(&globals, "", 200), 255);
     }
+    assert_refused(technique(&format!("static float {};", declarators("", 50_000)), "", 200), "program size");
 }
 
 #[test]

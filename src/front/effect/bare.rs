@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::pass::PassBuilder;
-use super::{Compiler, Module, Pass, Technique};
-use crate::front::hlsl::Annotations;
+use super::{Compiler, Module, Options, Pass, Technique};
+use crate::front::hlsl::tree::{Compilation, Function, Unit};
+use crate::front::hlsl::{Annotations, Handle, Target};
 use crate::front::lexer::{Syntax, tokenize_until};
-use crate::front::syntax::{Item, Name};
-use crate::front::{InputOrder, Language, Profile, Shader, Stage, Token, TokenKind, asm, sm4};
+use crate::front::{InputOrder, Shader, Token, TokenKind, asm, sm4};
 use crate::ir::{Arithmetic, Builder};
 use crate::source::{Fallible, Fault, FileId, Sources, Span};
 
@@ -75,31 +75,43 @@ pub(super) fn listing(tokens: &[Token], whole: Span, sources: &Sources, order: I
     Ok(Module { techniques: vec![lone_technique("main", pass)], ..Module::default() })
 }
 
-impl Compiler<'_> {
-    pub(super) fn entry_point(&mut self, whole: Span) -> Fallible<Technique> {
-        let items = self.unit.items;
-        let functions = || {
-            items
-                .iter()
-                .filter_map(|item| if let Item::Function(function) = item { Some(&function.name) } else { None })
-        };
-        let wanted = self.options.entry.map_or(self.options.usual_entries.to_vec(), |entry| vec![entry]);
-        let found = wanted.iter().find_map(|wanted| functions().find(|name| *name.text == **wanted));
-        let start = Span { end: whole.start, ..whole };
-        let function: &Name = found.ok_or_else(|| match self.options.entry {
-            Some(entry) => Fault::new(start, format!("there is no function `{entry}`"))
-                .suggest(entry, functions().map(|name| &*name.text)),
-            None => {
-                Fault::new(start, format!("this file has no technique, and no function `{}`", wanted.join("` or `")))
-                    .help("name the pixel shader's function with --entry")
-            }
-        })?;
+pub(super) fn no_function(unit: &Unit, name: &str, span: Span) -> Fault {
+    Fault::new(span, format!("there is no function `{name}`")).suggest(name, unit.function_names())
+}
 
-        let model = if self.options.arithmetic == Arithmetic::Ieee { 4 } else { 3 };
-        let profile = Profile { stage: Stage::Pixel, language: Language::Hlsl, model, name: format!("ps_{model}_0") };
-        let linked = self.hlsl(profile, function, &[])?;
-        let mut builder = PassBuilder::new(self, function.span)?;
+/// The function to run as the pixel shader. `whole` is the span of the main file.
+pub(super) fn entry_point(unit: &mut Unit, whole: Span, options: Options<'_>) -> Fallible<Compilation> {
+    let wanted = options.entry.map_or(options.usual_entries.to_vec(), |entry| vec![entry]);
+    let start = Span { end: whole.start, ..whole };
+    let function = wanted.iter().find_map(|wanted| unit.function_named(wanted)).ok_or_else(|| match options.entry {
+        Some(entry) => no_function(unit, entry, start),
+        None => Fault::new(start, format!("this file has no technique, and no function `{}`", wanted.join("` or `")))
+            .help("name the pixel shader's function with --entry"),
+    })?;
+    let arguments = unit.expose_uniform_parameters(function)?;
+    Ok(Compilation { target: Target::usual(options.arithmetic), function, arguments, span: unit[function].name.span })
+}
+
+impl Compiler<'_> {
+    pub(super) fn lone_function(&mut self, entry: &Compilation) -> Fallible<Technique> {
+        let (linked, name) = (self.hlsl(entry)?, &self.unit[entry.function].name.text);
+        self.check_other_entries(entry, &linked.shader);
+        let mut builder = PassBuilder::new(self, entry.span)?;
         builder.attach(linked)?;
-        Ok(lone_technique(&function.text, builder.finish()))
+        Ok(lone_technique(name, builder.finish()))
+    }
+
+    fn check_other_entries(&mut self, entry: &Compilation, shader: &Shader) {
+        let unit = self.unit;
+        let others = self.options.other_entries.iter().filter_map(|name| unit.function_named(name));
+        let takes_no_arguments = |&other: &Handle<Function>| unit[other].parameters.iter().all(|own| !own.is_uniform);
+        for function in others.filter(|&other| other != entry.function).filter(takes_no_arguments) {
+            let other = Compilation { function, arguments: Vec::new(), span: unit[function].name.span, ..*entry };
+            for fault in self.hlsl(&other).map_or_else(|fault| vec![fault], |linked| linked.shader.warnings.clone()) {
+                if !shader.warnings.contains(&fault) && !self.warnings.contains(&fault) {
+                    self.warnings.push(fault);
+                }
+            }
+        }
     }
 }

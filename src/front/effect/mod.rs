@@ -2,22 +2,19 @@
 
 mod bare;
 mod pass;
-mod state_table;
-mod states;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(crate) use super::states::{Channels, State, States, words};
 pub(crate) use bare::{prefers_direct3d_11, starts_as_listing};
 use rustc_hash::FxHashMap;
-pub(crate) use states::{Channels, State, States, words};
 
-use super::hlsl::{Annotations, BufferMember, Globals, Lowerer, Unit};
+use super::hlsl::tree::{self, Compilation, Definition, Unit};
+use super::hlsl::{self, Annotations, BufferMember, Globals, Handle, Lowerer, Rules, Target, Uniforms};
 use super::preprocess::Preprocessed;
-use super::syntax::{self, Item, Name};
-use super::{InputOrder, Language, Profile, Shader, Stage};
+use super::{InputOrder, Shader, Stage, syntax};
 use crate::ir::{Arithmetic, Program};
-use crate::source::limits;
 use crate::source::{Fallible, Fault, Sources, Span};
 
 /// Added to the stage of a vertex shader's sampler, which Direct3D 9 keeps apart from the pixel shader's.
@@ -79,9 +76,10 @@ pub(crate) struct Options<'a> {
     pub entry: Option<&'a str>,
     /// The functions that may be the pixel shader of a file with no technique, best first.
     pub usual_entries: &'a [&'a str],
+    /// Further functions of such a file that the host compiles as pixel shaders. They are only checked.
+    pub other_entries: &'a [&'a str],
     pub input_order: InputOrder,
-    /// Whether the host's compiler is the loose one of 2004, whose habits docs/formats.md lists.
-    #[allow(dead_code, reason = "nothing is stricter yet")]
+    /// Whether the host's compiler is the loose one of 2004, whose habits docs/hlsl.md lists.
     pub is_lenient: bool,
     /// Whether Direct3D 11 HLSL reads its globals from constant buffers, and not by name.
     pub by_position: bool,
@@ -113,75 +111,95 @@ pub(crate) fn compile(source: &Preprocessed, whole: Span, sources: &Sources, opt
     if bare::is_listing(&source.tokens) {
         return bare::listing(&source.tokens, whole, sources, options.input_order);
     }
-    let items = syntax::parse_file(&source.tokens)?;
-    let unit = Unit { items: &items, sources, packs_rows: source.packs_rows };
-    let (globals, work) = Globals::of(unit, options.arithmetic)?;
-    let mut compiler =
-        Compiler { unit, globals: &globals, options, work, shaders: FxHashMap::default(), warnings: Vec::new() };
-    let written: Vec<_> = items
-        .iter()
-        .filter_map(|item| if let Item::Technique(technique) = item { Some(technique) } else { None })
-        .collect();
-    let techniques = if written.is_empty() || options.entry.is_some() {
-        vec![compiler.entry_point(whole)?]
-    } else {
-        written
-            .into_iter()
-            .enumerate()
-            .map(|(index, technique)| compiler.technique(technique, index))
-            .collect::<Fallible<_>>()?
-    };
-    let (fills, warnings) = (compiler.fills(), compiler.warnings);
-    Ok(Module { globals, techniques, fills, warnings })
+    let items = syntax::parse_file(source)?;
+    let mut unit =
+        hlsl::check(&items, sources, Rules { arithmetic: options.arithmetic, is_lenient: options.is_lenient })?;
+    let is_bare = unit.techniques.is_empty() || options.entry.is_some();
+    let entry = is_bare.then(|| bare::entry_point(&mut unit, whole, options)).transpose();
+    entry
+        .and_then(|entry| Compiler::new(&unit, sources, options)?.module(entry))
+        .map_err(|fault| unit.with_other_faults(fault))
 }
 
 struct Compiler<'a> {
-    unit: Unit<'a>,
-    globals: &'a Globals,
+    unit: &'a Unit,
+    sources: &'a Sources,
     options: Options<'a>,
-    /// Towards the program size limit, over all shaders and passes.
-    work: usize,
-    /// The shaders compiled so far, by the address of the expression that defines each.
-    shaders: FxHashMap<*const syntax::Expr, pass::Linked<'a>>,
+    /// Works out all that is settled once: defaults, annotations, and which object a state names.
+    defaults: Lowerer<'a>,
+    /// The shaders compiled so far.
+    shaders: FxHashMap<Handle<Definition>, pass::Linked>,
     warnings: Vec<Fault>,
 }
 
 impl<'a> Compiler<'a> {
-    fn lowerer(&self, arithmetic: Arithmetic) -> Fallible<Lowerer<'a>> {
-        Lowerer::new(self.unit, Some(self.globals), arithmetic, self.work)
+    fn new(unit: &'a Unit, sources: &'a Sources, options: Options<'a>) -> Fallible<Self> {
+        let defaults = Lowerer::new(unit, sources, options.arithmetic, Uniforms::Defaults, unit.work)?;
+        Ok(Self { unit, sources, options, defaults, shaders: FxHashMap::default(), warnings: unit.faults.clone() })
     }
 
-    fn technique(&mut self, technique: &'a syntax::Technique, index: usize) -> Fallible<Technique> {
+    /// `entry` is the function to run in place of the techniques.
+    fn module(mut self, entry: Option<Compilation>) -> Fallible<Module> {
+        let globals = Globals::of(self.unit, &mut self.defaults)?;
+        let techniques = match entry {
+            Some(entry) => vec![self.lone_function(&entry)?],
+            None => {
+                let written = self.unit.techniques.iter().enumerate();
+                written.map(|(index, technique)| self.technique(technique, index)).collect::<Fallible<_>>()?
+            }
+        };
+        let fills = self.fills(&globals);
+        Ok(Module { globals, techniques, fills, warnings: self.warnings })
+    }
+
+    /// Towards the program size limit, over all shaders and passes.
+    fn work(&self) -> usize {
+        self.defaults.flow.work()
+    }
+
+    fn charge(&mut self, work: usize) {
+        self.defaults.flow.charge(work);
+    }
+
+    fn lowerer(&self, arithmetic: Arithmetic) -> Fallible<Lowerer<'a>> {
+        Lowerer::new(self.unit, self.sources, arithmetic, Uniforms::Inputs, self.work())
+    }
+
+    fn technique(&mut self, technique: &tree::Technique, index: usize) -> Fallible<Technique> {
         if technique.passes.is_empty() {
             return Err(Fault::new(technique.span, "this technique has no pass"));
         }
-        if let Some(excess) = technique.passes.get(limits::PASSES.most) {
-            return Err(Fault::past_limit(excess.span, "this pass", limits::PASSES));
-        }
         let name = technique.name.as_ref().map_or_else(|| index.to_string(), |name| name.text.to_string());
         let passes = technique.passes.iter().map(|pass| self.pass(pass)).collect::<Fallible<_>>()?;
-        Ok(Technique { name, annotations: self.annotations(&technique.annotations)?, passes })
-    }
-
-    fn annotations(&mut self, declarations: &'a [syntax::Declaration]) -> Fallible<Annotations> {
-        if declarations.is_empty() {
-            return Ok(Annotations::default());
-        }
-        let mut lowerer = self.lowerer(self.options.arithmetic)?;
-        let annotations = lowerer.annotations(declarations)?;
-        self.work = lowerer.flow.work();
-        Ok(annotations)
+        Ok(Technique {
+            name,
+            annotations: Annotations::of(&technique.annotations, self.unit, &mut self.defaults)?,
+            passes,
+        })
     }
 
     /// A fault in a fill counts only if its texture is read.
-    fn fills(&mut self) -> FxHashMap<String, Fallible<Arc<Shader>>> {
-        let profile = Profile { stage: Stage::Fill, language: Language::Hlsl, model: 3, name: "tx_1_0".into() };
-        let textures = self.globals.variables.iter().filter(|global| global.is_texture());
-        let fills = textures.filter_map(|global| {
-            let (text, span) = global.annotations.text("function").zip(global.annotations.span("function"))?;
-            let linked = self.hlsl(profile.clone(), &Name { text: text.trim().into(), span }, &[]);
-            Some((global.name.clone(), linked.map(|linked| linked.shader)))
+    fn fills(&mut self, globals: &Globals) -> FxHashMap<String, Fallible<Arc<Shader>>> {
+        let fills = globals.variables.iter().filter(|global| global.is_texture()).filter_map(|global| {
+            let (name, span) = global.annotations.text("function").zip(global.annotations.span("function"))?;
+            Some((global.name.clone(), self.fill(name.trim(), span)))
         });
         fills.collect()
+    }
+
+    fn fill(&mut self, name: &str, span: Span) -> Fallible<Arc<Shader>> {
+        let unit = self.unit;
+        self.charge(unit.function_names().count());
+        self.defaults.flow.check_limits(span)?;
+        let function = unit.function_named(name).ok_or_else(|| bare::no_function(unit, name, span))?;
+        let uniforms = unit[function].parameters.iter().filter(|parameter| parameter.is_uniform);
+        let arguments = uniforms.map(|parameter| {
+            let variable = &unit[parameter.variable];
+            let missing =
+                || Fault::new(span, format!("the uniform parameter `{}` needs a default", variable.name.text));
+            variable.initializer.ok_or_else(missing)
+        });
+        let arguments = arguments.collect::<Fallible<_>>()?;
+        Ok(self.hlsl(&Compilation { target: Target::FILL, function, arguments, span })?.shader)
     }
 }

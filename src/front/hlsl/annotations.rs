@@ -1,7 +1,7 @@
 //! Annotations: the notes in `< >` that an effect leaves for its host.
 
-use super::{Lowerer, Scalar, Type, Typed};
-use crate::front::syntax::{Declaration, ExprKind};
+use super::tree::{Definition, Unit, Variable};
+use super::{Handle, Lowerer, Object, Scalar, Type};
 use crate::source::{Fallible, Span};
 
 /// The annotations of one global, technique or pass. Their names match in any case.
@@ -36,33 +36,38 @@ impl Annotations {
     }
 }
 
-impl<'a> Lowerer<'a> {
+impl Annotations {
     /// Annotations belong to other programs, so one that cannot be worked out is left out.
-    pub fn annotations(&mut self, declarations: &'a [Declaration]) -> Fallible<Annotations> {
+    pub(in crate::front) fn of(
+        variables: &[Handle<Variable>],
+        unit: &Unit,
+        defaults: &mut Lowerer<'_>,
+    ) -> Fallible<Self> {
         let mut annotations = Vec::new();
-        for declaration in declarations {
-            for declarator in &declaration.declarators {
-                let name = &declarator.name;
-                let annotation = self.tentative_value(declaration, declarator).and_then(|value| self.annotation(value));
-                annotations.extend(annotation.map(|annotation| (name.text.to_string(), name.span, annotation)));
-                self.flow.check_limits(name.span)?;
-            }
+        for &variable in variables {
+            let (name, annotation) = (&unit[variable].name, Annotation::of(variable, unit, defaults));
+            annotations.extend(annotation.map(|annotation| (name.text.to_string(), name.span, annotation)));
+            defaults.flow.check_limits(name.span)?;
         }
-        Ok(Annotations(annotations))
+        Ok(Self(annotations))
     }
+}
 
-    fn annotation(&mut self, value: Typed) -> Option<Annotation> {
-        if let Type::Numeric(_, shape) = value.ty {
-            let floats = self.convert(value, &Type::Numeric(Scalar::Float, shape)).ok()?.words;
-            let numbers = floats.iter().map(|&word| self.flow.ir.constant(word).map(f32::from_bits));
-            return numbers.collect::<Option<_>>().map(Annotation::Numbers);
-        }
-        match &self.object(&value).ok()?.definition?.kind {
-            ExprKind::String(text) => {
-                self.flow.charge(text.len() / 16);
-                Some(Annotation::Text(text.clone()))
-            }
-            _ => None,
-        }
+impl Annotation {
+    fn of(variable: Handle<Variable>, unit: &Unit, defaults: &mut Lowerer<'_>) -> Option<Self> {
+        let ty = &unit[variable].declared.ty;
+        let Type::Numeric(_, shape) = *ty else { return text_of(&unit[variable], unit, defaults).map(Self::Text) };
+        let words = defaults.first_value(variable).ok()?;
+        let floats = defaults.convert(words, ty, &Type::Numeric(Scalar::Float, shape));
+        let numbers = floats.iter().map(|&word| defaults.flow.ir.constant(word).map(f32::from_bits));
+        numbers.collect::<Option<_>>().map(Self::Numbers)
     }
+}
+
+/// What a `string` holds.
+pub(super) fn text_of(variable: &Variable, unit: &Unit, defaults: &mut Lowerer<'_>) -> Option<String> {
+    let value = variable.initializer.filter(|_| variable.declared.ty == Type::Object(Object::String))?;
+    let Definition::Text(text) = &unit[defaults.object(value).ok()?.definition?] else { return None };
+    defaults.flow.charge(text.len() / 16);
+    Some(text.clone())
 }

@@ -1,5 +1,6 @@
 //! Where Direct3D 11 puts each variable in a constant buffer.
 
+use super::declared::Declared;
 use super::{Scalar, Shape, Type};
 use crate::source::Span;
 
@@ -26,19 +27,39 @@ impl Packer {
         self.cursor = self.cursor.next_multiple_of(4);
     }
 
-    /// Places a value, and appends the position of each of its words. An object takes no room.
-    pub fn place(&mut self, ty: &Type, packs_rows: bool, positions: &mut Vec<usize>) {
+    /// The positions of the words of each member of a buffer. Those that ask for no word come after those that do.
+    pub fn lay_out<'m>(members: impl Iterator<Item = (&'m Declared, Option<usize>)> + Clone) -> Vec<Vec<usize>> {
+        let mut rest = Self::default();
+        let placed: Vec<_> = (members.clone())
+            .map(|(declared, wanted)| {
+                let mut own = Self { cursor: wanted? };
+                let positions = own.place(declared);
+                rest.cursor = rest.cursor.max(own.cursor);
+                Some(positions)
+            })
+            .collect();
+        members.zip(placed).map(|((declared, _), placed)| placed.unwrap_or_else(|| rest.place(declared))).collect()
+    }
+
+    /// Places a value, and returns the position of each of its words. An object takes no room.
+    pub fn place(&mut self, declared: &Declared) -> Vec<usize> {
+        let mut positions = Vec::new();
+        self.append(&declared.ty, declared.traits.packs_rows == Some(true), &mut positions);
+        positions
+    }
+
+    fn append(&mut self, ty: &Type, packs_rows: bool, positions: &mut Vec<usize>) {
         match ty {
             _ if ty.size() == 0 => {}
             Type::Void | Type::Object(_) => positions.push(self.cursor),
             Type::Array(element, length) => (0..*length).for_each(|_| {
                 self.start_register();
-                self.place(element, packs_rows, positions);
+                self.append(element, packs_rows, positions);
             }),
             Type::Struct(definition) => {
                 self.start_register();
                 for member in &definition.members {
-                    self.place(&member.ty, member.packs_rows.unwrap_or(packs_rows), positions);
+                    self.append(&member.ty, member.packs_rows, positions);
                 }
             }
             Type::Numeric(_, shape) => {

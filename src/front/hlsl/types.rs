@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::declared::Declared;
 use crate::front::Dimension;
 
 /// In order of rank: an operation on two kinds is done in the later one.
@@ -13,7 +14,7 @@ pub(crate) enum Scalar {
     Bool,
     Int,
     Uint,
-    /// Also `half` and `double`, as on today's cards.
+    /// Of any [`Precision`].
     Float,
 }
 
@@ -32,6 +33,9 @@ pub(crate) enum Object {
     Texture(Dimension),
     String,
     Shader,
+    /// An object of the named type, which may be declared but not used: a block of states, or a kind of resource
+    /// that madfx lacks.
+    Opaque(&'static str),
 }
 
 #[derive(Clone, Debug)]
@@ -43,24 +47,27 @@ pub(crate) enum Type {
     Object(Object),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Struct {
     pub name: String,
+    /// The struct that it extends, whose members come first.
+    pub base: Option<Arc<Struct>>,
     /// In order, without those that have no words.
     pub members: Vec<Member>,
     /// The type and first word of every member.
-    pub by_name: FxHashMap<String, (Type, usize)>,
+    pub by_name: FxHashMap<String, (Declared, usize)>,
     /// Kept, because types can share members and so be exponentially large to walk.
     pub size: usize,
     pub depth: usize,
+    pub has_objects: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Member {
     pub name: String,
     pub ty: Type,
     pub semantic: Option<String>,
-    pub packs_rows: Option<bool>,
+    pub packs_rows: bool,
 }
 
 impl PartialEq for Type {
@@ -100,53 +107,15 @@ impl Shape {
 impl Type {
     pub const FLOAT: Self = Self::Numeric(Scalar::Float, Shape::Single);
     pub const BOOL: Self = Self::Numeric(Scalar::Bool, Shape::Single);
+    pub const INT: Self = Self::Numeric(Scalar::Int, Shape::Single);
+    pub const UINT: Self = Self::Numeric(Scalar::Uint, Shape::Single);
 
     pub fn vector(scalar: Scalar, length: usize) -> Self {
         Self::Numeric(scalar, Shape::of_length(length))
     }
 
     pub fn built_in(name: &str) -> Option<Self> {
-        const SCALARS: [(&str, Scalar); 12] = [
-            ("float", Scalar::Float),
-            ("half", Scalar::Float),
-            ("double", Scalar::Float),
-            ("min16float", Scalar::Float),
-            ("min10float", Scalar::Float),
-            ("int", Scalar::Int),
-            ("min16int", Scalar::Int),
-            ("min12int", Scalar::Int),
-            ("uint", Scalar::Uint),
-            ("dword", Scalar::Uint),
-            ("min16uint", Scalar::Uint),
-            ("bool", Scalar::Bool),
-        ];
-        if let Some((suffix, scalar)) =
-            SCALARS.iter().find_map(|&(prefix, scalar)| Some((name.strip_prefix(prefix)?, scalar)))
-        {
-            let shape = match *suffix.as_bytes() {
-                [] => Shape::Single,
-                [length @ b'1'..=b'4'] => Shape::Vector(length - b'0'),
-                [rows @ b'1'..=b'4', b'x', columns @ b'1'..=b'4'] => Shape::Matrix(rows - b'0', columns - b'0'),
-                _ => return None,
-            };
-            return Some(Self::Numeric(scalar, shape));
-        }
-        Some(match name {
-            "void" => Self::Void,
-            "FLOAT" => Self::FLOAT,
-            "DWORD" => Self::vector(Scalar::Uint, 1),
-            "vector" | "VECTOR" => Self::vector(Scalar::Float, 4),
-            "matrix" | "MATRIX" => Self::Numeric(Scalar::Float, Shape::Matrix(4, 4)),
-            _ => Self::Object(match name.to_ascii_lowercase().as_str() {
-                "sampler" | "sampler1d" | "sampler2d" | "sampler3d" | "samplercube" | "samplerstate" => Object::Sampler,
-                "texture" | "texture1d" | "texture2d" => Object::Texture(Dimension::Flat),
-                "texture3d" => Object::Texture(Dimension::Volume),
-                "texturecube" => Object::Texture(Dimension::Cube),
-                "string" => Object::String,
-                "pixelshader" | "vertexshader" => Object::Shader,
-                _ => return None,
-            }),
-        })
+        Declared::built_in(name).map(|declared| declared.ty)
     }
 
     /// How many words a value has.
@@ -166,6 +135,36 @@ impl Type {
             Self::Array(element, _) => 1 + element.depth(),
             Self::Struct(definition) => definition.depth,
             _ => 0,
+        }
+    }
+
+    pub fn has_objects(&self) -> bool {
+        match self.element() {
+            Self::Struct(definition) => definition.has_objects,
+            element => matches!(element, Self::Object(_)),
+        }
+    }
+
+    /// The kind and shape of a number, vector or matrix.
+    pub fn numeric(&self) -> Option<(Scalar, Shape)> {
+        if let Self::Numeric(scalar, shape) = *self { Some((scalar, shape)) } else { None }
+    }
+
+    /// This type and, for a struct, those that it extends.
+    pub fn lineage(&self) -> impl Iterator<Item = &Arc<Struct>> {
+        let own = if let Self::Struct(definition) = self { Some(definition) } else { None };
+        std::iter::successors(own, |definition| definition.base.as_ref())
+    }
+
+    /// The objects among the words, in order.
+    pub fn objects(&self) -> Vec<Object> {
+        match self {
+            Self::Object(object) => vec![*object],
+            Self::Array(element, length) => element.objects().repeat(*length),
+            Self::Struct(definition) if definition.has_objects => {
+                definition.members.iter().flat_map(|member| member.ty.objects()).collect()
+            }
+            _ => Vec::new(),
         }
     }
 
@@ -201,7 +200,7 @@ impl Type {
     pub fn member(&self, name: &str) -> Option<(Self, Vec<usize>)> {
         let (scalar, positions) = match self {
             Self::Struct(definition) => {
-                let (ty, offset) = definition.by_name.get(name)?;
+                let (Declared { ty, .. }, offset) = definition.by_name.get(name)?;
                 return Some((ty.clone(), (*offset..offset + ty.size()).collect()));
             }
             Self::Numeric(scalar, Shape::Matrix(rows, columns)) => (scalar, matrix_swizzle(name, *rows, *columns)?),
@@ -251,6 +250,7 @@ impl Display for Type {
             }
             Self::Struct(definition) => write!(f, "{}", definition.name),
             Self::Object(Object::Texture(_)) => write!(f, "texture"),
+            Self::Object(Object::Opaque(name)) => write!(f, "{name}"),
             Self::Object(object) => write!(f, "{}", format!("{object:?}").to_lowercase()),
         }
     }

@@ -33,7 +33,7 @@ pub(super) fn evaluate(tokens: &[Token], directive: Span, macros: &mut Macros, s
 
 fn value(expression: &Expr) -> Fallible<i64> {
     Ok(match &expression.kind {
-        ExprKind::Number(Number::Int(whole) | Number::Uint(whole)) => *whole as i64,
+        ExprKind::Number(Number::Int(whole) | Number::Uint(whole), _) => *whole as i64,
         ExprKind::Bool(truth) => i64::from(*truth),
         ExprKind::Name(_) => 0,
         ExprKind::Unary(operator, operand) => {

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::front::lexer::{Syntax, tokenize};
-use crate::front::{Token, TokenKind};
+use crate::front::{Number, Token, TokenKind};
 use crate::source::limits;
-use crate::source::{Fallible, Fault, Sources, Span};
+use crate::source::{Fallible, Fault, FileId, Sources, Span};
 
 const VARIADIC: &str = "__VA_ARGS__";
 
@@ -17,6 +17,15 @@ pub(super) struct Macros {
     /// The macros whose replacements are being read, which do not expand within themselves.
     active: FxHashSet<Rc<str>>,
     tokens_handled: usize,
+    numbering: FxHashMap<FileId, Numbering>,
+}
+
+/// What the last `#line` of a file said. Messages pass over it, and point at the file as it is.
+#[derive(Debug, Default)]
+struct Numbering {
+    shift: i64,
+    /// With its quotes.
+    file_name: Option<Rc<str>>,
 }
 
 #[derive(Debug)]
@@ -91,6 +100,36 @@ impl Macros {
         self.definitions.contains_key(name)
     }
 
+    /// `operands` is what follows `#line`.
+    pub fn renumber(&mut self, operands: &[Token], directive: Span, sources: &Sources) -> Fallible<()> {
+        let operands = self.expand(operands, sources)?;
+        if let Some(Number::Int(line)) = operands.first().and_then(Token::number) {
+            let numbering = self.numbering.entry(directive.file).or_default();
+            numbering.shift = i64::from(line as u32) - 1 - sources.line(directive) as i64;
+            if let Some(name) = operands.get(1).filter(|name| name.kind == TokenKind::String) {
+                numbering.file_name = Some(name.text.clone());
+            }
+        }
+        Ok(())
+    }
+
+    /// What `__LINE__` or `__FILE__` stands for.
+    fn built_in(&self, token: &Token, sources: &Sources) -> Option<Token> {
+        let numbering = || self.numbering.get(&token.span.file);
+        let (kind, text) = match &*token.text {
+            "__LINE__" => {
+                let line = sources.line(token.span) as i64 + numbering().map_or(0, |numbering| numbering.shift);
+                (TokenKind::Number, line.to_string().into())
+            }
+            "__FILE__" => {
+                let own = || format!("\"{}\"", sources.path(token.span.file).display()).into();
+                (TokenKind::String, numbering().and_then(|numbering| numbering.file_name.clone()).unwrap_or_else(own))
+            }
+            _ => return None,
+        };
+        Some(Token { kind, text, ..*token })
+    }
+
     pub fn expand(&mut self, tokens: &[Token], sources: &Sources) -> Fallible<Vec<Token>> {
         let marked = tokens.iter().map(|token| Marked { token: token.clone(), is_inert: false }).collect();
         Ok(self.rescan(marked, sources, 0)?.into_iter().map(|marked| marked.token).collect())
@@ -105,7 +144,7 @@ impl Macros {
                 return Err(Fault::past_limit(next.token.span, "this", limits::NAME_LENGTH));
             }
             let Some(definition) = self.definitions.get(&next.token.text).filter(|_| !next.is_inert).cloned() else {
-                if let Some(replacement) = built_in(&next.token, sources) {
+                if let Some(replacement) = self.built_in(&next.token, sources) {
                     self.count(weight(&replacement), &next.token)?;
                     next.token = replacement;
                 }
@@ -239,14 +278,4 @@ impl Macros {
         }
         Ok(output)
     }
-}
-
-/// What `__LINE__` or `__FILE__` stands for.
-fn built_in(token: &Token, sources: &Sources) -> Option<Token> {
-    let (kind, text) = match &*token.text {
-        "__LINE__" => (TokenKind::Number, sources.line(token.span).to_string()),
-        "__FILE__" => (TokenKind::String, format!("\"{}\"", sources.path(token.span.file).display())),
-        _ => return None,
-    };
-    Some(Token { kind, text: text.into(), ..*token })
 }

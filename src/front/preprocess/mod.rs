@@ -23,10 +23,29 @@ pub(crate) struct Environment<'a> {
 
 #[derive(Debug)]
 pub(crate) struct Preprocessed {
-    /// The last is [`TokenKind::End`].
+    /// The last is [`TokenKind::End`]. A qualified name, such as `A::b`, is one token.
     pub tokens: Vec<Token>,
-    /// `#pragma pack_matrix(row_major)` was seen.
-    pub packs_rows: bool,
+    /// For each `#pragma pack_matrix`: the index of the token after it, and whether it says `row_major`.
+    pub packing: Vec<(usize, bool)>,
+}
+
+impl Preprocessed {
+    fn push(&mut self, mut token: Token) -> Fallible<()> {
+        if let Some(colons) = self.tokens.pop_if(|last| token.kind == TokenKind::Name && last.is("::")) {
+            let is_scope = |last: &mut Token| {
+                last.kind == TokenKind::Name && !matches!(&*last.text, "return" | "else" | "case" | "do")
+            };
+            let scope = self.tokens.pop_if(is_scope);
+            let text = format!("{}::{}", scope.as_ref().map_or("", |scope| &scope.text), token.text).into();
+            let first = scope.unwrap_or(colons);
+            token = Token { kind: TokenKind::Name, text, span: first.span.to(token.span), ..first };
+            if limits::NAME_LENGTH.is_passed_by(token.text.len()) {
+                return Err(Fault::past_limit(token.span, "this", limits::NAME_LENGTH));
+            }
+        }
+        self.tokens.push(token);
+        Ok(())
+    }
 }
 
 pub(crate) fn preprocess(
@@ -41,7 +60,7 @@ pub(crate) fn preprocess(
         let tokens = tokenize(sources.text(definition), definition, Syntax::Hlsl)?;
         macros.define(&tokens[..tokens.len() - 1], tokens[0].span)?;
     }
-    let output = Preprocessed { tokens: Vec::new(), packs_rows: false };
+    let output = Preprocessed { tokens: Vec::new(), packing: Vec::new() };
     let mut preprocessor = Preprocessor {
         sources,
         environment,
@@ -102,7 +121,8 @@ impl Preprocessor<'_> {
                 self.directive(directive, operands, &mut conditionals)?;
             } else if !is_directive(first) && conditionals.last().is_none_or(|open| open.is_active) {
                 let expanded = self.macros.expand(run, self.sources)?;
-                self.output.tokens.extend(expanded);
+                self.output.tokens.reserve(expanded.len());
+                expanded.into_iter().try_for_each(|token| self.output.push(token))?;
                 if limits::MACRO_EXPANSION.is_passed_by(self.output.tokens.len()) {
                     return Err(Fault::past_limit(first.span, "from here on, the effect", limits::MACRO_EXPANSION));
                 }
@@ -146,8 +166,7 @@ impl Preprocessor<'_> {
                 let message = operands.last().map_or("", |last| self.sources.excerpt(operands[0].span.to(last.span)));
                 return Err(Fault::new(span, format!("#error {message}")));
             }
-            // Messages point at the file as it is, so line markers are passed over.
-            "line" => {}
+            "line" => self.macros.renumber(operands, span, self.sources)?,
             _ if directive.kind == TokenKind::Number => {}
             unknown => {
                 let known = ["define", "undef", "include", "if", "ifdef", "ifndef", "elif", "else", "endif", "pragma"];
@@ -165,7 +184,9 @@ impl Preprocessor<'_> {
                     self.once.insert(self.environment.files.identity(self.sources.path(file.id)));
                 }
             }
-            [pack, _, order, ..] if pack.is("pack_matrix") => self.output.packs_rows = order.is("row_major"),
+            [pack, _, order, ..] if pack.is("pack_matrix") => {
+                self.output.packing.push((self.output.tokens.len(), order.is("row_major")));
+            }
             _ => {}
         }
     }

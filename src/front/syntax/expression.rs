@@ -5,9 +5,9 @@ use nom::multi::many0;
 use nom::sequence::{delimited, preceded};
 use nom::{Input, Parser};
 
-use super::{BinaryOperator, Expr, ExprKind, Grammar, TypeName, UnaryOperator, listed, name};
-use crate::front::TokenKind;
+use super::{BinaryOperator, Expr, ExprKind, Grammar, Notation, TypeName, UnaryOperator, listed, name};
 use crate::front::parse::{Parsed, Tokens, balanced, exactly, fail};
+use crate::front::{Number, TokenKind};
 use crate::source::Fault;
 
 /// The precedence of `+`. Below it are the operators that `<` and `>` as brackets could be taken for.
@@ -45,6 +45,15 @@ fn next_text(input: Tokens<'_>) -> &str {
 
 fn step_operator(text: &str) -> BinaryOperator {
     if text == "++" { BinaryOperator::Add } else { BinaryOperator::Subtract }
+}
+
+fn notation(text: &str, number: Number) -> Notation {
+    match (number, text.as_bytes()) {
+        (Number::Float(_), [.., b'h' | b'H']) => Notation::Half,
+        (Number::Float(_), [.., b'f' | b'F']) => Notation::Single,
+        (Number::Int(_), [b'0', b'x' | b'X' | b'0'..=b'7', ..]) => Notation::Bits,
+        _ => Notation::Plain,
+    }
 }
 
 /// The expression that runs from `start` to `rest`.
@@ -128,8 +137,8 @@ impl Grammar {
 
     /// `(type)`, if that is what comes next.
     fn cast<'a>(&self, input: Tokens<'a>) -> Option<(Tokens<'a>, TypeName, Vec<Option<Expr>>)> {
-        let (inside, _) = (exactly("("), opt(exactly("const"))).parse(input).ok()?;
-        inside.peek().filter(|first| self.is_type(first))?;
+        let (inside, _) = (exactly("("), |i| self.modifiers(i)).parse(input).ok()?;
+        inside.peek().filter(|first| self.is_type(first) || first.is("struct") || first.is("unsigned"))?;
         let (rest, (ty, lengths, _)) = (|i| self.type_name(i), |i| self.lengths(i), exactly(")")).parse(inside).ok()?;
         // A variable may be named like an object type: `(texture) * 2`.
         let starts_operand = rest.peek().is_some_and(|next| {
@@ -173,8 +182,10 @@ impl Grammar {
         let after = input.take_from(1);
         let (rest, kind) = match (first.kind, next_text(after)) {
             (TokenKind::Number, _) => match first.number() {
-                Some(number) => (after, ExprKind::Number(number)),
-                None => return fail(Fault::new(first.span, format!("`{}` is not a number", first.text))),
+                Some(number) => (after, ExprKind::Number(number, notation(&first.text, number))),
+                None => {
+                    return fail(Fault::new(first.span, format!("`{}` is not a number", first.text)).refused("X3000"));
+                }
             },
             (TokenKind::String, _) => {
                 let parts = || input.rest().iter().take_while(|token| token.kind == TokenKind::String);
@@ -184,8 +195,8 @@ impl Grammar {
             (TokenKind::Name, "{") if first.is_caseless("asm") => {
                 balanced("{", "}").map(|tokens| ExprKind::Assembly(tokens.to_vec())).parse(after)?
             }
-            (TokenKind::Name, "{") if first.is_caseless("sampler_state") => {
-                self.states(after).map(|(rest, states)| (rest, ExprKind::SamplerState(states)))?
+            (TokenKind::Name, "{") if first.is_caseless("sampler_state") || first.is("stateblock_state") => {
+                self.states(after).map(|(rest, states)| (rest, ExprKind::States(states)))?
             }
             (TokenKind::Name, _) if first.is("compile") => cut((name, name, |i| self.arguments(i)))
                 .map(|(profile, function, arguments)| ExprKind::Compile { profile, function, arguments })

@@ -15,21 +15,31 @@ use rustc_hash::FxHashSet;
 pub(crate) use tree::*;
 
 use super::hlsl::Type;
-use super::parse::{self, Parsed, Tokens, exactly, fail};
+use super::parse::{self, Parsed, SyntaxError, Tokens, exactly, fail};
+use super::preprocess::Preprocessed;
 use super::{Token, TokenKind};
 use crate::source::limits;
 use crate::source::{Fallible, Fault};
 
-pub(crate) fn parse_file(tokens: &[Token]) -> Fallible<Vec<Item>> {
-    let grammar = Grammar::new(tokens);
+pub(crate) fn parse_file(source: &Preprocessed) -> Fallible<Vec<Item>> {
+    let grammar = Grammar { packing: source.packing.clone(), ..Grammar::new(&source.tokens) };
     let mut items = Vec::new();
-    let mut input = Tokens::new(tokens);
+    let mut input = Tokens::new(&source.tokens);
     while input.peek().is_some() {
+        let parsed = grammar.item(input).map_err(|error| error.map(refusal));
         let item;
-        (input, item) = parse::finish(grammar.item(input).map(|parsed| (input, parsed)))?;
+        (input, item) = parse::finish(parsed.map(|parsed| (input, parsed)))?;
         items.extend(item);
     }
     Ok(items)
+}
+
+/// A token that the grammar does not expect is one that Microsoft's does not either.
+fn refusal(error: SyntaxError<'_>) -> SyntaxError<'_> {
+    match error {
+        SyntaxError::Expected(..) => SyntaxError::Fault(Fault::from(error).refused("X3000")),
+        SyntaxError::Fault(_) => error,
+    }
 }
 
 /// Parses all of `tokens` as one expression.
@@ -46,6 +56,9 @@ pub(crate) fn parse_expression(tokens: &[Token]) -> Fallible<Expr> {
 struct Grammar {
     /// Structs and typedefs, since only its name tells a cast from a value in brackets.
     type_names: FxHashSet<Rc<str>>,
+    token_count: usize,
+    /// See [`Preprocessed::packing`].
+    packing: Vec<(usize, bool)>,
     depth: Cell<usize>,
     /// How many more levels may be entered in all. What may be a type is tried as one and then read again, and such
     /// brackets within one another would take exponential time.
@@ -61,7 +74,7 @@ impl Grammar {
             let (token, next) = (&pair[0], &pair[1]);
             depth += i32::from(token.is("{")) - i32::from(token.is("}"));
             let in_typedef = typedef_depth == Some(depth);
-            if token.is("struct") && next.kind == TokenKind::Name {
+            if (token.is("struct") || token.is("class")) && next.kind == TokenKind::Name {
                 type_names.insert(next.text.clone());
             } else if token.is("typedef") {
                 typedef_depth = Some(depth);
@@ -71,11 +84,19 @@ impl Grammar {
                 type_names.insert(token.text.clone());
             }
         }
-        Self { type_names, depth: Cell::new(0), steps_left: Cell::new(4 * tokens.len() + 1000) }
+        let steps_left = Cell::new(4 * tokens.len() + 1000);
+        Self { type_names, token_count: tokens.len(), packing: Vec::new(), depth: Cell::new(0), steps_left }
     }
 
     fn is_type(&self, token: &Token) -> bool {
-        self.type_names.contains(&token.text) || Type::built_in(&token.text).is_some()
+        let last_part = token.text.rsplit(':').next().unwrap_or_default();
+        self.type_names.contains(last_part) || Type::built_in(&token.text).is_some()
+    }
+
+    fn packs_rows_at(&self, input: Tokens<'_>) -> bool {
+        let position = self.token_count - input.rest().len();
+        let before = self.packing.partition_point(|&(start, _)| start <= position);
+        self.packing[..before].last().is_some_and(|&(_, packs_rows)| packs_rows)
     }
 
     /// Runs a rule that may lead back to itself.
@@ -115,7 +136,7 @@ fn enclosed<'a, T>(
         let mut items = Vec::new();
         while !input.starts_with(close) {
             if input.peek().is_none() {
-                return fail(Fault::new(opening.span, format!("this `{open}` is never closed")));
+                return fail(Fault::new(opening.span, format!("this `{open}` is never closed")).refused("X3000"));
             }
             let parsed;
             (input, parsed) = cut(&mut item).parse(input)?;

@@ -2,27 +2,34 @@
 
 use nom::branch::alt;
 use nom::combinator::{cut, opt};
-use nom::multi::many0_count;
+use nom::multi::many0;
 use nom::sequence::{delimited, preceded, terminated};
 use nom::{Input, Parser};
 
-use super::{Case, Expr, Grammar, Loop, Statement, StatementKind, enclosed};
+use super::{Attribute, Case, Expr, Grammar, Loop, Statement, StatementKind, enclosed, name};
 use crate::front::parse::{Parsed, Tokens, balanced, exactly};
 
-/// Hints such as `[unroll]`, which change no result.
-pub(super) fn attributes(input: Tokens<'_>) -> Parsed<'_, usize> {
-    many0_count(balanced("[", "]")).parse(input)
-}
-
 impl Grammar {
+    /// Those of another form than [`Attribute`]'s are for other kinds of shader, and are left out.
+    pub(super) fn attributes<'a>(&self, input: Tokens<'a>) -> Parsed<'a, Vec<Attribute>> {
+        let argument = delimited(exactly("("), |i| self.expression(i), exactly(")"));
+        let attribute = delimited(exactly("["), (name, opt(argument)), exactly("]"))
+            .map(|(name, argument)| Some(Attribute { name, argument }));
+        if !input.starts_with("[") {
+            return Ok((input, Vec::new()));
+        }
+        let (rest, attributes) = many0(alt((attribute, balanced("[", "]").map(|_| None)))).parse(input)?;
+        Ok((rest, attributes.into_iter().flatten().collect()))
+    }
+
     pub(super) fn block<'a>(&self, input: Tokens<'a>) -> Parsed<'a, Vec<Statement>> {
         enclosed("{", |i| self.statement(i), "}")(input)
     }
 
     fn statement<'a>(&self, input: Tokens<'a>) -> Parsed<'a, Statement> {
-        let (input, _) = attributes(input)?;
+        let (input, attributes) = self.attributes(input)?;
         let (rest, kind) = self.nested(input, |input| cut(|i| self.statement_kind(i)).parse(input))?;
-        Ok((rest, Statement { kind, span: input.span() }))
+        Ok((rest, Statement { kind, attributes, span: input.span() }))
     }
 
     fn statement_kind<'a>(&self, input: Tokens<'a>) -> Parsed<'a, StatementKind> {

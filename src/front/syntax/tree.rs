@@ -5,6 +5,7 @@ use std::rc::Rc;
 use crate::front::{Number, Token};
 use crate::source::Span;
 
+/// It may be qualified, as `Outer::Inner::name` or `::name`.
 #[derive(Clone, Debug)]
 pub(crate) struct Name {
     pub text: Rc<str>,
@@ -23,6 +24,7 @@ pub(crate) enum Item {
     Function(Function),
     Buffer(Buffer),
     Technique(Technique),
+    Namespace(Name, Vec<Item>),
 }
 
 /// Variables, or with `typedef` types, or only a struct.
@@ -39,11 +41,14 @@ pub(crate) struct Modifiers {
     pub is_const: bool,
     pub is_static: bool,
     pub is_uniform: bool,
+    pub is_extern: bool,
     pub is_typedef: bool,
     pub is_in: bool,
     pub is_out: bool,
     /// From `row_major` or `column_major`.
     pub packs_rows: Option<bool>,
+    /// Whether `#pragma pack_matrix(row_major)` holds here.
+    pub packs_rows_by_default: bool,
 }
 
 #[derive(Debug)]
@@ -55,11 +60,17 @@ pub(crate) enum TypeName {
         element: Name,
         sizes: Vec<Expr>,
     },
-    Struct {
-        name: Option<Name>,
-        members: Vec<Declaration>,
-        span: Span,
-    },
+    Struct(Box<Struct>),
+}
+
+/// A `struct` or `class` with its body.
+#[derive(Debug)]
+pub(crate) struct Struct {
+    pub name: Option<Name>,
+    pub base: Option<Name>,
+    /// Declarations and methods.
+    pub members: Vec<Item>,
+    pub span: Span,
 }
 
 #[derive(Debug)]
@@ -76,14 +87,22 @@ pub(crate) struct Declarator {
 #[derive(Debug, Default)]
 pub(crate) struct Bindings {
     pub semantic: Option<Name>,
-    /// Such as `s1`.
-    pub registers: Vec<Name>,
+    pub registers: Vec<Register>,
     /// Such as `c1`, and perhaps a component.
     pub pack_offset: Option<(Name, Option<Name>)>,
 }
 
+/// `register(ps, s1[2])`.
+#[derive(Debug)]
+pub(crate) struct Register {
+    pub profile: Option<Name>,
+    pub name: Name,
+    pub offset: Option<Expr>,
+}
+
 #[derive(Debug)]
 pub(crate) struct Function {
+    pub modifiers: Modifiers,
     pub result: TypeName,
     pub name: Name,
     pub parameters: Vec<Parameter>,
@@ -133,8 +152,16 @@ pub(crate) struct StateAssignment {
 #[derive(Debug)]
 pub(crate) struct Statement {
     pub kind: StatementKind,
+    pub attributes: Vec<Attribute>,
     /// Of the first token.
     pub span: Span,
+}
+
+/// `[name]` or `[name(argument)]`.
+#[derive(Debug)]
+pub(crate) struct Attribute {
+    pub name: Name,
+    pub argument: Option<Expr>,
 }
 
 #[derive(Debug)]
@@ -176,7 +203,7 @@ pub(crate) struct Expr {
 
 #[derive(Debug)]
 pub(crate) enum ExprKind {
-    Number(Number),
+    Number(Number, Notation),
     Bool(bool),
     String(String),
     Name(Rc<str>),
@@ -204,7 +231,8 @@ pub(crate) enum ExprKind {
     Index(Box<[Expr; 2]>),
     /// `{ a, b }`.
     List(Vec<Expr>),
-    SamplerState(Vec<StateAssignment>),
+    /// The body of a sampler, or of another object that is made of states.
+    States(Vec<StateAssignment>),
     /// The tokens inside `asm { }`.
     Assembly(Vec<Token>),
     Compile {
@@ -212,6 +240,18 @@ pub(crate) enum ExprKind {
         function: Name,
         arguments: Vec<Expr>,
     },
+}
+
+/// What the spelling of a number says of its type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Notation {
+    Plain,
+    /// Hexadecimal or octal.
+    Bits,
+    /// The suffix `h`.
+    Half,
+    /// The suffix `f`.
+    Single,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -69,6 +69,7 @@ impl Expressions {
             arithmetic: Arithmetic::Legacy,
             entry: None,
             usual_entries: &[],
+            other_entries: &[],
             input_order: InputOrder::default(),
             is_lenient: true,
             by_position: false,

@@ -1,5 +1,7 @@
 //! The pass states that madfx honours, and their values once the globals are known.
 
+pub(super) mod table;
+
 use rustc_hash::FxHashMap;
 
 use crate::front::Stage;

@@ -1,6 +1,6 @@
 //! Functions that graphics cards lack, built the way Microsoft's compiler builds them.
 //!
-//! Effects rely on the details: `asin` stays finite outside [-1, 1], and `pow(x, 3)` keeps the sign.
+//! Effects rely on the details: in Direct3D 9 `asin` stays finite outside [-1, 1], and `pow(x, 3)` keeps the sign.
 
 use std::f32::consts::{FRAC_PI_2, LOG2_E, PI, TAU};
 
@@ -157,7 +157,6 @@ pub(super) fn tan(ir: &mut Builder, a: Value) -> Value {
 pub(super) fn acos(ir: &mut Builder, a: Value) -> Value {
     let magnitude = ir.abs(a);
     let rest = ir.sub(Value::ONE, magnitude);
-    let rest = if ir.is_legacy() { rest } else { ir.abs(rest) };
     let root = ir.sqrt(rest);
     let series = ir.polynomial(magnitude, [-0.018_729_3, 0.074_261, -0.212_114_4, 1.570_728_8]);
     let angle = ir.mul(series, root);
@@ -206,14 +205,18 @@ pub(super) fn fwidth(ir: &mut Builder, a: Value) -> Value {
     ir.add(across, down)
 }
 
-/// The mantissa, from 0.5 up to 1, and the exponent. Both are 0 for 0.
+/// The mantissa and the exponent, which are both 0 for 0. In Direct3D 11 the mantissa runs from 0.5 to just under 1,
+/// and has no sign. In Direct3D 9 it runs from just over 0.5 to 1.
 pub(super) fn frexp(ir: &mut Builder, a: Value) -> [Value; 2] {
-    let field = ir.with_word(Binary::ShiftRight, a, 23);
+    // Taking the float just below makes a power of two the top of its range.
+    let step = u32::from(ir.is_legacy());
+    let bits = ir.with_word(Binary::IntSub, a, step);
+    let field = ir.with_word(Binary::ShiftRight, bits, 23);
     let field = ir.with_word(Binary::And, field, 0xff);
     let exponent = ir.with_word(Binary::IntSub, field, 126);
     let exponent = ir.unary(Unary::IntToFloat, exponent);
-    let mantissa = ir.with_word(Binary::And, a, 0x807f_ffff);
-    let mantissa = ir.with_float(Binary::Or, mantissa, 0.5);
+    let mantissa = ir.with_word(Binary::And, bits, if ir.is_legacy() { 0x807f_ffff } else { 0x007f_ffff });
+    let mantissa = ir.with_word(Binary::IntAdd, mantissa, 0.5f32.to_bits() + step);
     let is_nonzero = ir.not_equal(a, Value::ZERO);
     [mantissa, exponent].map(|part| ir.select(is_nonzero, part, Value::ZERO))
 }

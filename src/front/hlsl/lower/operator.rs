@@ -1,9 +1,12 @@
 //! Unary and binary operators. `&&`, `||` and `?:` work on each component and evaluate all their operands.
 
-use super::{Lowerer, Scalar, Type, Typed};
+use super::{Lowerer, Words, kind_of};
+use crate::front::hlsl::audit::Trigger;
+use crate::front::hlsl::profile::Feature;
+use crate::front::hlsl::{Scalar, Type};
 use crate::front::syntax::{BinaryOperator, UnaryOperator};
 use crate::ir::{Binary, Value};
-use crate::source::{Fallible, Fault, Span};
+use crate::source::{Fault, Span};
 
 impl Lowerer<'_> {
     /// Whether words of this kind are floats.
@@ -11,15 +14,10 @@ impl Lowerer<'_> {
         scalar == Scalar::Float || !self.has_true_integers()
     }
 
-    pub(super) fn unary(&mut self, operator: UnaryOperator, operand: &Typed, span: Span) -> Fallible<Typed> {
-        let (scalar, shape) = operand.numeric()?;
-        let scalar = if operator == UnaryOperator::Not { Scalar::Bool } else { scalar.max(Scalar::Int) };
-        if operator == UnaryOperator::Complement && scalar == Scalar::Float {
-            return Err(Fault::new(span, "`~` works only on integers"));
-        }
-        let words = self.words_as(operand, scalar)?.into_iter().map(|word| match operator {
+    pub(super) fn unary(&mut self, operator: UnaryOperator, ty: &Type, operand: &Words, span: Span) -> Words {
+        let words = operand.iter().map(|&word| match operator {
             UnaryOperator::Plus => word,
-            UnaryOperator::Minus => self.negate(scalar, word),
+            UnaryOperator::Minus => self.negate(kind_of(ty), word),
             UnaryOperator::Not => self.flow.ir.not(word),
             UnaryOperator::Complement => {
                 let bits = self.true_integer(word);
@@ -27,49 +25,70 @@ impl Lowerer<'_> {
                 self.own_integer(flipped)
             }
         });
-        Ok(Typed { words: words.collect(), ty: Type::Numeric(scalar, shape), span })
+        let words = words.collect();
+        if operator == UnaryOperator::Complement {
+            self.require_bit_operators(&words, span);
+        }
+        words
     }
 
-    pub(super) fn binary(&mut self, operator: BinaryOperator, left: Typed, right: Typed) -> Fallible<Typed> {
-        use BinaryOperator::*;
-        let span = left.span.to(right.span);
-        let mut operands = [left, right];
-        let (left_scalar, _) = operands[0].numeric()?;
-        if matches!(operator, LogicalAnd | LogicalOr) {
-            for operand in &mut operands {
-                *operand = self.convert(operand.clone(), &Type::Numeric(Scalar::Bool, operand.numeric()?.1))?;
+    /// `ty` is that of both operands.
+    pub(super) fn binary(
+        &mut self,
+        operator: BinaryOperator,
+        ty: &Type,
+        left: &Words,
+        right: &Words,
+        span: Span,
+    ) -> Words {
+        let scalar = kind_of(ty);
+        let words = left.iter().zip(right).map(|(&a, &b)| {
+            let [a, b] = [a, b].map(|word| if scalar == Scalar::Float { self.flushed(word) } else { word });
+            self.operate(operator, scalar, a, b)
+        });
+        let words = words.collect();
+        if operator.is_bitwise() {
+            self.require_bit_operators(&words, span);
+        } else if scalar != Scalar::Bool {
+            self.doubt_infinities(operator, scalar, [left, right], &words, span);
+        }
+        words
+    }
+
+    fn require_bit_operators(&mut self, result: &Words, span: Span) {
+        if result.iter().any(|&word| self.flow.ir.constant(word).is_none()) {
+            self.require(Feature::Integers, "X3535", "bit operators", result, span);
+        }
+    }
+
+    /// Direct3D 9 has no way to write infinity or NaN in a shader, and Direct3D 11 divides no integer by 0.
+    fn doubt_infinities(
+        &mut self,
+        operator: BinaryOperator,
+        scalar: Scalar,
+        [left, right]: [&Words; 2],
+        result: &Words,
+        span: Span,
+    ) {
+        let ir = &self.flow.ir;
+        let is_division = matches!(operator, BinaryOperator::Divide | BinaryOperator::Remainder);
+        let is_infinite = |word| ir.constant(word).is_some_and(|bits| !f32::from_bits(bits).is_finite());
+        let is_faulty = |&index: &usize| {
+            let divides_by_zero = is_division && right[index] == Value::ZERO;
+            if ir.is_legacy() {
+                !ir.is_uniform(result[index])
+                    && (divides_by_zero || is_infinite(left[index]) || !is_division && is_infinite(right[index]))
+            } else {
+                divides_by_zero && scalar != Scalar::Float
             }
-        }
-        let keeps_bool = matches!(operator, LogicalAnd | LogicalOr | BitAnd | BitOr | BitXor);
-        let (mut scalar, shape, words) = self.unify(&operands, if keeps_bool { Scalar::Bool } else { Scalar::Int })?;
-        if scalar == Scalar::Float && matches!(operator, ShiftLeft | ShiftRight | BitAnd | BitOr | BitXor) {
-            return Err(Fault::new(span, "bit operators work only on integers"));
-        }
-        if matches!(operator, ShiftLeft | ShiftRight) {
-            scalar = left_scalar.max(Scalar::Int);
-        }
-        let words = words[0].iter().zip(&words[1]).map(|(&a, &b)| self.operate(operator, scalar, a, b)).collect();
-        let is_comparison = matches!(operator, Less | LessEqual | Greater | GreaterEqual | Equal | NotEqual);
-        Ok(Typed { ty: Type::Numeric(if is_comparison { Scalar::Bool } else { scalar }, shape), words, span })
-    }
-
-    pub(super) fn choose(&mut self, [condition, then, otherwise]: [Typed; 3], span: Span) -> Fallible<Typed> {
-        let (conditions, ty, arms) = if matches!(then.ty, Type::Numeric(..)) {
-            let (scalar, ..) = self.unify(&[then.clone(), otherwise.clone()], Scalar::Bool)?;
-            let (_, shape, _) = self.unify(&[condition.clone(), then.clone(), otherwise.clone()], Scalar::Bool)?;
-            let ty = Type::Numeric(scalar, shape);
-            let arms = [self.convert(then, &ty)?, self.convert(otherwise, &ty)?];
-            (self.convert(condition, &Type::Numeric(Scalar::Bool, shape))?.words, ty, arms)
-        } else {
-            let otherwise = self.convert(otherwise, &then.ty)?;
-            (self.convert(condition, &Type::BOOL)?.words, then.ty.clone(), [then, otherwise])
         };
-        let pairs = arms[0].words.iter().zip(&arms[1].words).zip(conditions.iter().cycle());
-        Ok(Typed {
-            words: pairs.map(|((&a, &b), &condition)| self.flow.ir.select(condition, a, b)).collect(),
-            ty,
-            span,
-        })
+        if let Some(index) = (0..result.len()).find(is_faulty) {
+            let (code, message) = match ir.is_legacy() {
+                true => ("X4579", "this makes a constant that is infinite or NaN, which Direct3D 9 cannot write"),
+                false => ("X4010", "this divides an integer by 0"),
+            };
+            self.doubt(&[result[index]], Trigger::Always, Fault::new(span, message).refused(code));
+        }
     }
 
     pub(super) fn negate(&mut self, scalar: Scalar, word: Value) -> Value {

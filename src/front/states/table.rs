@@ -12,7 +12,7 @@ use crate::front::Stage::{self, Pixel, Vertex};
 use crate::ir::Bank;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Meaning {
+pub(crate) enum Meaning {
     Shader(Stage),
     Sampler,
     Texture,
@@ -27,7 +27,7 @@ pub(super) enum Meaning {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Values {
+pub(crate) enum Values {
     /// An integer, some of whose values have names.
     Named(&'static [(&'static str, u32)]),
     Float,
@@ -50,7 +50,7 @@ impl Values {
     }
 }
 
-pub(super) const FILTERS: Values = Values::Named(words::Filter::NAMES);
+pub(crate) const FILTERS: Values = Values::Named(words::Filter::NAMES);
 const BOOL: Values = Values::Named(&[("False", 0), ("True", 1)]);
 const ADDRESSES: Values = Values::Named(words::Address::NAMES);
 const INTEGER: Values = Values::Named(&[]);
@@ -190,7 +190,7 @@ const STATES: &[(&str, Meaning)] = &[
     ("IndexedVertexBlendEnable TweenFactor VertexBlend FVF", NoEffect),
 ];
 
-pub(super) fn find(written: &str) -> Option<Meaning> {
+pub(crate) fn find(written: &str) -> Option<Meaning> {
     static BY_NAME: LazyLock<FxHashMap<String, Meaning>> = LazyLock::new(|| {
         let rows = STATES.iter().flat_map(|&(names, meaning)| names.split(' ').map(move |name| (name, meaning)));
         rows.map(|(name, meaning)| (name.to_ascii_lowercase(), meaning)).collect()
@@ -198,6 +198,6 @@ pub(super) fn find(written: &str) -> Option<Meaning> {
     BY_NAME.get(&written.to_ascii_lowercase()).copied()
 }
 
-pub(super) fn names<'a>() -> impl Iterator<Item = &'a str> {
+pub(crate) fn names<'a>() -> impl Iterator<Item = &'a str> {
     STATES.iter().flat_map(|(names, _)| names.split(' '))
 }
