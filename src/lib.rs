@@ -41,6 +41,6 @@ pub use effect::{
 };
 pub use exec::Executor;
 pub use frame::{View, Watch};
-pub use host::{About, Api, Parameter, Settings, Value, Widget};
+pub use host::{About, Api, MacroOption, Parameter, Settings, Value, Widget};
 pub use picture::{Animation, DdsFormat, EncodeOptions, Encoded, Encoder, Frame, Image, ImageFile, ImageFormat};
 pub use source::{Diagnostic, Files, Place, Severity};

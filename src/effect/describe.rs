@@ -18,6 +18,8 @@ pub struct Outline {
     pub claims_direct3d_8: bool,
     /// Whether a background can change its picture.
     pub reads_background: bool,
+    /// Whether a depth buffer can change its picture.
+    pub reads_depth: bool,
     /// The texture stages that are filled or read, in order.
     pub textures: Vec<TextureStage>,
     /// Each technique's name and passes, in the file's order.
@@ -84,6 +86,7 @@ impl Effect {
             manifest: manifest_path.clone(),
             claims_direct3d_8: *claims_direct3d_8,
             reads_background: read.iter().any(|&stage| self.0.contents(stage).contains(&StageContent::Background)),
+            reads_depth: read.iter().any(|&stage| self.0.contents(stage).contains(&StageContent::Depth)),
             textures: stages.into_iter().map(stage).collect(),
             techniques: techniques.collect(),
         }
@@ -111,6 +114,7 @@ impl Loaded {
                 Filler::Host(Feed::Output) => StageContent::Surface("output".into()),
                 Filler::Host(Feed::Target(surface)) => StageContent::Surface(surface.name),
                 Filler::Host(Feed::Parameter(name)) => StageContent::Parameter(name),
+                Filler::Host(Feed::Fitted(surface)) => StageContent::Parameter(surface.name),
                 Filler::Host(Feed::Unknowable(_)) => return None,
             })
         };

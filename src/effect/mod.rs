@@ -22,7 +22,7 @@ pub use options::LoadOptions;
 pub use plan::Plan;
 pub use player::Player;
 
-use crate::host::{self, About, Api, Parameter, Subject, Value};
+use crate::host::{self, About, Api, MacroOption, Parameter, Subject, Value};
 use crate::picture::Image;
 use crate::source::{Diagnostic, Fallible, Sources};
 
@@ -91,6 +91,11 @@ impl Effect {
     /// What can be set: the manifest's parameters, or else the globals and registers that the host leaves alone.
     pub fn parameters(&self) -> &[Parameter] {
         &self.0.subject.parameters
+    }
+
+    /// The macros that it leaves open.
+    pub fn macros(&self) -> &[MacroOption] {
+        &self.0.subject.macros
     }
 
     /// The techniques' names, in the file's order.

@@ -40,7 +40,7 @@ impl Compiled {
         result: &mut Image,
         cancel: &AtomicBool,
     ) -> Fallible<Findings> {
-        Ok(self.schedule.run(source, &self.frame.words, memory, result, cancel)?)
+        Ok(self.schedule.run(source, &self.frame, memory, result, cancel)?)
     }
 }
 
@@ -51,7 +51,7 @@ impl Loaded {
         } else if !settings.time.is_finite() {
             return Err(Fault::new(None, "the time must be a number of seconds"));
         }
-        Device::record(&*self.host, Scene { subject: &self.subject, settings, size, is_first })
+        Device::record(&*self.host, Scene { subject: &self.subject, settings, size, is_first }, Staged::new(size))
     }
 }
 

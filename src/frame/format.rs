@@ -25,8 +25,9 @@ impl Format {
     pub const RGBA8: Self = Self::new(Encoding::Levels, [8; 4]);
     pub const RGBA32F: Self = Self::new(Encoding::Float, [32; 4]);
     pub const UNROUNDED: Self = Self::new(Encoding::Unit, [32; 4]);
+    pub const R8: Self = Self::new(Encoding::Levels, [8, 0, 0, 0]);
     /// A stencil's numbers are the levels of red.
-    pub const STENCIL: Self = Self::new(Encoding::Levels, [8, 0, 0, 0]);
+    pub const STENCIL: Self = Self::R8;
 
     pub const fn new(encoding: Encoding, bits: [u8; 4]) -> Self {
         Self { encoding, bits, fills_with_one: false }

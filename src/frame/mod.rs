@@ -18,7 +18,7 @@ pub(crate) use surface::{Content, Surface, SurfaceId};
 pub(crate) use texture::{MipFilter, Premultiply, Sampler, Texture, Window};
 pub use view::{View, Watch};
 
-use crate::picture::check_size;
+use crate::picture::{Image, check_size};
 use crate::source::{Fallible, Fault, limits};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -31,6 +31,8 @@ pub(crate) struct Frame {
     pub alpha: Alpha,
     /// Every number that a shader reads from outside. Frames that differ only here can share their compiled code.
     pub words: Vec<u32>,
+    /// What a surface of [`Content::Depth`] holds. Like the words, it is no part of the compiled code.
+    pub depth: Option<Image>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -67,6 +69,7 @@ impl Frame {
             output: SurfaceId::SOURCE,
             alpha: Alpha::Straight,
             words: Vec::new(),
+            depth: None,
         }
     }
 
@@ -130,7 +133,7 @@ impl Frame {
 
     /// Which words differ from `other`'s, if nothing else does.
     pub fn changed_words(&self, other: &Self) -> Option<Vec<bool>> {
-        let Self { surfaces, steps, output, alpha, words } = other;
+        let Self { surfaces, steps, output, alpha, words, depth: _ } = other;
         let is_alike = (&self.surfaces, &self.steps, self.output, self.alpha, self.words.len())
             == (surfaces, steps, *output, *alpha, words.len());
         is_alike.then(|| self.words.iter().zip(words).map(|(own, other)| own != other).collect())

@@ -31,7 +31,9 @@ pub(crate) struct Surface {
 pub(crate) enum Content {
     /// The image that the effect is applied to.
     Source,
-    /// A flat image's missing levels are made from the one above.
+    /// The red channel of [`Frame::depth`](super::Frame::depth).
+    Depth,
+    /// A flat image is resized to the surface, and its missing levels are made from the one above.
     Image(Image),
     /// What a function gives for each texel.
     Filled(Code),
@@ -52,6 +54,12 @@ impl Surface {
         let top = &layers.levels[0];
         let format = if matches!(top.texels, Texels::Floats(_)) { Format::RGBA32F } else { Format::RGBA8 };
         Self { size: top.size, shape: layers.shape, format, levels: layers.levels.len(), ..plain }
+    }
+
+    pub fn of_depth(image: &Image) -> Self {
+        let Self { name, format, .. } = Self::of_image("the depth", image);
+        let format = Format { bits: [format.bits[0], 0, 0, 0], ..format };
+        Self { content: Content::Depth, ..Self::blank(&name, image.size(), format) }
     }
 
     /// The same with `wanted` levels, or as many as its size allows. 0 means all.

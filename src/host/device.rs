@@ -11,9 +11,9 @@ use super::{Host, Scene, Supply, states};
 use crate::exec::Fuel;
 use crate::frame::{
     Alpha, Blending, Code, Content, Draw, Format, Frame, Geometry, PixelCentres, Premultiply, Quad, Sampler, Step,
-    Surface, SurfaceId, Texture, Values, Vertices,
+    Surface, SurfaceId, Target, Texture, Values, Vertices,
 };
-use crate::front::effect::words::{Comparison, Cull};
+use crate::front::effect::words::{Address, Comparison, Cull};
 use crate::front::effect::{Pass, State, States};
 use crate::front::{Shader, Stage, stages};
 use crate::ir::{Input, Op};
@@ -24,6 +24,13 @@ use crate::source::{Fallible, Fault, Span};
 pub(crate) struct Staged {
     pub frame: Frame,
     pub warnings: Vec<Fault>,
+}
+
+impl Staged {
+    /// A frame that gives a source of this size back.
+    pub fn new(size: [usize; 2]) -> Self {
+        Self { frame: Frame::new(size), warnings: Vec::new() }
+    }
 }
 
 pub(crate) struct Device<'a> {
@@ -42,11 +49,11 @@ pub(crate) struct Device<'a> {
     pub(super) premultiply: Premultiply,
     /// Whether images and fills get every mip level, as they do when D3DX makes them.
     pub(super) makes_mipmaps: bool,
-    /// Whether its quads put pixels on the edges between texels, where a point filter must [snap](Sampler::snaps).
-    pub(super) snaps: bool,
+    /// What a sampler has where no state says otherwise.
+    pub(super) usual_sampler: Sampler,
     pub(super) warnings: Vec<Fault>,
-    vertex: Option<Arc<Shader>>,
-    pixel: Option<Arc<Shader>>,
+    pub(super) vertex: Option<Arc<Shader>>,
+    pub(super) pixel: Option<Arc<Shader>>,
     /// The texture and sampler variables that stand for each stage.
     pub(super) names: FxHashMap<u8, Vec<&'a str>>,
     /// The surfaces so far, by name.
@@ -58,12 +65,20 @@ pub(crate) struct Device<'a> {
 }
 
 impl<'a> Device<'a> {
-    /// Has `host` draw one frame.
-    pub fn record(host: &'a dyn Host, scene: Scene<'a>) -> Fallible<Staged> {
+    /// Has `host` draw one frame of an effect, after what `before` has of others. Surfaces are shared by name.
+    pub fn record(host: &'a dyn Host, scene: Scene<'a>, before: Staged) -> Fallible<Staged> {
+        let Staged { frame, warnings } = before;
         let mut device = Self {
             host,
             scene,
-            frame: Frame::new(scene.size),
+            known: frame
+                .surfaces
+                .iter()
+                .zip(0..)
+                .skip(1)
+                .map(|(surface, id)| (surface.name.clone(), SurfaceId(id)))
+                .collect(),
+            frame,
             constants: Constants::new(&scene)?,
             usual_states: States::default(),
             states: States::default(),
@@ -71,12 +86,11 @@ impl<'a> Device<'a> {
             source: SurfaceId::SOURCE.into(),
             premultiply: Premultiply::No,
             makes_mipmaps: false,
-            snaps: false,
-            warnings: Vec::new(),
+            usual_sampler: Sampler { address: [Address::Wrap; 3], ..Sampler::plain(scene.settings.smooth) },
+            warnings,
             vertex: None,
             pixel: None,
             names: FxHashMap::default(),
-            known: FxHashMap::default(),
             examined: FxHashSet::default(),
             fuel: Fuel::default(),
         };
@@ -98,10 +112,17 @@ impl<'a> Device<'a> {
         Ok(Staged { frame, warnings })
     }
 
-    /// The surface with this one's name, which is added if there is none yet.
-    pub(super) fn surface(&mut self, surface: Surface) -> Fallible<SurfaceId> {
-        if let Some(&id) = self.known.get(&surface.name) {
-            return Ok(id);
+    /// The surface that is like this one, which is added if there is none yet.
+    pub(super) fn surface(&mut self, mut surface: Surface) -> Fallible<SurfaceId> {
+        while let Some(&id) = self.known.get(&surface.name) {
+            let known = self.frame.surface(id);
+            // A fill's values are stored anew each time that it is asked for.
+            if *known == surface
+                || matches!([&known.content, &surface.content], [Content::Filled(_), Content::Filled(_)])
+            {
+                return Ok(id);
+            }
+            surface.name.push('′');
         }
         let (name, id) = (surface.name.clone(), self.frame.add(surface)?);
         self.known.insert(name, id);
@@ -172,6 +193,7 @@ impl<'a> Device<'a> {
         })
     }
 
+    /// Adds a draw, and makes its targets' mip levels anew.
     pub(super) fn push(&mut self, draw: Draw) -> Fallible<()> {
         let targets: Vec<_> = draw.targets.iter().map(|target| target.surface).collect();
         self.frame.push(Step::Draw(Box::new(draw)))?;
@@ -203,6 +225,12 @@ impl<'a> Device<'a> {
             self.frame.push(Step::Copy { from, to })?;
             return self.renew_mipmaps(to);
         }
+        let draw = self.stretching(texture, to)?;
+        self.push(Draw { targets: vec![Target { blending, ..draw.targets[0] }], ..draw })
+    }
+
+    /// The draw that replaces a target with a stretched texture.
+    pub(super) fn stretching(&self, texture: Texture, to: SurfaceId) -> Fallible<Draw> {
         let (plain, span) = (States::default(), Span::default());
         let mut shader = stages::compile(&plain, span)?;
         // It computes nothing that the two arithmetics disagree on, and so can share a program with the effect's passes.
@@ -210,7 +238,7 @@ impl<'a> Device<'a> {
             shader.program.arithmetic = own.program.arithmetic;
         }
         let (textures, samplers) = ([(0, texture)].into(), [(0, Sampler::plain(true))].into());
-        self.push(Draw {
+        Ok(Draw {
             pass: None,
             span,
             geometry: Geometry::Filling(Quad::at(Quad::CLIP_SPACE)),
@@ -218,7 +246,7 @@ impl<'a> Device<'a> {
             pixel: Code { shader: Arc::new(shader), values: Values::default(), textures, samplers },
             alpha_test: None,
             stencil: None,
-            targets: vec![crate::frame::Target { blending, ..states::target(&plain, 0, to) }],
+            targets: vec![states::target(&plain, 0, to)],
         })
     }
 
@@ -227,7 +255,7 @@ impl<'a> Device<'a> {
         Surface { content: Content::Lasting, ..Surface::blank(name, size, format) }
     }
 
-    fn code(&mut self, shader: Arc<Shader>) -> Fallible<Code> {
+    pub(super) fn code(&mut self, shader: Arc<Shader>) -> Fallible<Code> {
         let globals = *self.constants.stored_at.get_or_insert_with(|| self.frame.store(&self.constants.globals));
         let mut values = Values { globals, others: FxHashMap::default() };
         for op in &shader.program.ops {

@@ -151,7 +151,8 @@ impl Host for Dosbox {
         let (subject, side) = (scene.subject, side(&scene));
         let window = Some(Window { origin: [0; 2], size: [side; 2] });
         device.source = Texture { window, is_opaque: true, ..device.source };
-        device.snaps = true;
+        // At many scales, pixels lie on the edges between texels.
+        device.usual_sampler.snaps = true;
         states::set_filter(&mut device.usual_states, 0, Filter::Linear);
         let output = device.begin(output_size(&scene), Format::RGBA8, Alpha::Input)?;
 

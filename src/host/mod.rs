@@ -29,7 +29,7 @@ pub(crate) use described::Described;
 pub(crate) use device::{Device, Staged};
 pub(crate) use images::DefaultImages;
 pub(crate) use marks::Evidence;
-pub use parameter::{Parameter, Widget};
+pub use parameter::{MacroOption, Parameter, Widget};
 pub use settings::Settings;
 pub(crate) use subject::Subject;
 pub(crate) use textures::Filler;
@@ -185,6 +185,8 @@ pub(crate) enum Feed {
     Target(Surface),
     /// The image parameter of this name.
     Parameter(String),
+    /// The image parameter that has this surface's name, resized to it.
+    Fitted(Surface),
     /// What only the real host has, in words.
     Unknowable(&'static str),
 }

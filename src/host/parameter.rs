@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::value::Register;
-use super::{DefaultImages, Hold, Host, Scene, Settings, Subject, Value};
+use super::{DefaultImages, Feed, Hold, Host, Scene, Settings, Subject, Supply, Value};
 use crate::front::effect::{Module, State, VERTEX_STAGES};
 use crate::front::hlsl::{Global, Object, Scalar, Type};
 use crate::ir::{Bank, Input, Op};
@@ -32,6 +32,20 @@ pub struct Parameter {
     pub max: Option<f32>,
     /// The widget's step.
     pub step: Option<f32>,
+    /// The heading that it goes under; may be empty.
+    pub category: String,
+    /// For a list or radio buttons, the names of the values from 0 up.
+    pub items: Vec<String>,
+}
+
+/// A macro that an effect defines only if nothing has, so that [`LoadOptions::defines`](crate::LoadOptions::defines) can choose it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MacroOption {
+    /// The macro.
+    pub name: String,
+    /// Its text unless it is chosen.
+    pub default: String,
 }
 
 /// The kind of control that suits a [`Parameter`].
@@ -46,6 +60,10 @@ pub enum Widget {
     Checkbox,
     /// A colour picker.
     Color,
+    /// A list of [`Parameter::items`] to choose one from.
+    List,
+    /// The same as a button for each.
+    Radio,
     /// An image chooser.
     Image,
     /// None: the parameter changes nothing, and its author uses it as a heading or a gap.
@@ -65,12 +83,14 @@ impl Parameter {
             min: None,
             max: None,
             step: None,
+            category: String::new(),
+            items: Vec::new(),
         }
     }
 }
 
 /// The annotations that usually name a texture's file.
-pub(super) const FILE_ANNOTATIONS: &[&str] = &["ResourceName", "Name", "Filename", "src"];
+pub(super) const FILE_ANNOTATIONS: &[&str] = &["ResourceName", "Name", "Filename", "src", "source"];
 
 /// The globals and registers that `host` leaves to the user. A texture's default is the file that one of `file_annotations` names.
 pub(super) fn of_globals(
@@ -91,7 +111,8 @@ pub(super) fn of_globals(
         })
     };
     let is_listed = |global: &&Global| {
-        host.supply(global, &scene).is_none() && (!matches!(global.ty, Type::Object(_)) || takes_image(global))
+        matches!(host.supply(global, &scene), None | Some(Supply::Texture(Feed::Fitted(_))))
+            && (!matches!(global.ty, Type::Object(_)) || takes_image(global))
     };
     let globals = module.globals.variables.iter().filter(is_listed);
     let mut parameters: Vec<_> =

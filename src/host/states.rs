@@ -11,29 +11,30 @@ fn is_on(states: &States, state: State) -> bool {
     states.get(state).is_some_and(|word| word != 0)
 }
 
-/// The sampler whose states are those of the first of `stages` that has each. `is_smooth` stands in for its filters.
-pub(super) fn sampler(states: &States, stages: &[u8], is_smooth: bool) -> Sampler {
+/// The sampler whose states are those of the first of `stages` that has each, and otherwise as in `usual`.
+pub(super) fn sampler(states: &States, stages: &[u8], usual: Sampler) -> Sampler {
     let words = |state| stages.iter().find_map(|&stage| states.words(state, stage));
     let word = |state| words(state).map(|words| words[0]);
     let float = |state| word(state).map(f32::from_bits).filter(|number| !number.is_nan());
     let filter = |state| word(state).and_then(Filter::from_word);
-    let is_linear = |state| filter(state).map_or(is_smooth, |filter| !matches!(filter, Filter::None | Filter::Point));
+    let is_linear = |state| filter(state).map(|filter| !matches!(filter, Filter::None | Filter::Point));
     let least_level = word(State::MaxMipLevel).map(|level| level as f32).or(float(State::MinLod));
+    let address =
+        |axis: usize| word([State::AddressU, State::AddressV, State::AddressW][axis]).and_then(Address::from_word);
     Sampler {
-        address: [State::AddressU, State::AddressV, State::AddressW]
-            .map(|state| word(state).and_then(Address::from_word).unwrap_or(Address::Wrap)),
-        magnifies_linearly: is_linear(State::MagFilter),
-        minifies_linearly: is_linear(State::MinFilter),
-        mip_filter: match filter(State::MipFilter) {
-            None | Some(Filter::None) => MipFilter::None,
-            Some(Filter::Point) => MipFilter::Point,
-            Some(_) => MipFilter::Linear,
-        },
+        address: from_fn(|axis| address(axis).unwrap_or(usual.address[axis])),
+        magnifies_linearly: is_linear(State::MagFilter).unwrap_or(usual.magnifies_linearly),
+        minifies_linearly: is_linear(State::MinFilter).unwrap_or(usual.minifies_linearly),
+        mip_filter: filter(State::MipFilter).map_or(usual.mip_filter, |filter| match filter {
+            Filter::None => MipFilter::None,
+            Filter::Point => MipFilter::Point,
+            _ => MipFilter::Linear,
+        }),
         level_bias: float(State::LodBias).unwrap_or(0.0).clamp(-16.0, 16.0),
         level_range: [least_level.unwrap_or(0.0), float(State::MaxLod).unwrap_or(f32::MAX)],
         border: words(State::BorderColor).map_or(0, pack),
         is_srgb: word(State::SrgbTexture).is_some_and(|word| word != 0),
-        snaps: false,
+        snaps: usual.snaps,
     }
 }
 

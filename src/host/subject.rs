@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::value::Kind;
-use super::{About, Api, Parameter, Value};
+use super::{About, Api, MacroOption, Parameter, Value};
 use crate::front::effect::{Module, Technique, VERTEX_STAGES};
 use crate::source::{Fallible, Fault};
 
@@ -16,6 +16,7 @@ pub(crate) struct Subject {
     pub module: Module,
     /// What its user can set.
     pub parameters: Vec<Parameter>,
+    pub macros: Vec<MacroOption>,
     /// The parameters that are declared outside the source, if its names mean nothing to the host.
     pub(super) declared: Option<Vec<(String, Kind)>>,
     /// What the host sets globals to until their user does.
@@ -41,6 +42,7 @@ impl Subject {
             is_premultiplied,
             module,
             parameters: Vec::new(),
+            macros: Vec::new(),
             declared: None,
             defaults: Vec::new(),
             first_stages,

@@ -12,6 +12,9 @@ use crate::ir::{Input, Op};
 use crate::picture::{Image, Shape};
 use crate::source::{Fallible, Fault};
 
+/// The surface that stands in for a depth buffer.
+const NO_DEPTH: &str = "no depth";
+
 /// Something that may put a texture on a stage.
 #[derive(Clone, Debug)]
 pub(crate) enum Filler<'a> {
@@ -29,18 +32,16 @@ impl<'a> Scene<'a> {
         if self.subject.is_declared() || matches!(held, Some((_, Hold::Always))) {
             return held.map(|(feed, _)| Filler::Host(feed)).into_iter().collect();
         }
-        let own = names.iter().filter_map(|&name| module.globals.named(name)).filter_map(|global| {
-            match host.supply(global, self) {
-                Some(Supply::Texture(feed)) => Some(Filler::Host(feed)),
-                _ => module.fills.contains_key(&global.name).then_some(Filler::Function(global)),
-            }
+        let globals = names.iter().filter_map(|&name| module.globals.named(name));
+        let own = globals.flat_map(|global| match host.supply(global, self) {
+            Some(Supply::Texture(feed @ Feed::Fitted(_))) => vec![Filler::Host(feed)],
+            Some(Supply::Texture(feed)) => vec![Filler::Named(&global.name), Filler::Host(feed)],
+            _ if module.fills.contains_key(&global.name) => vec![Filler::Named(&global.name), Filler::Function(global)],
+            _ => vec![Filler::Named(&global.name)],
         });
-        names
-            .iter()
-            .map(|&name| Filler::Named(name))
-            .chain(own)
-            .chain(held.map(|(feed, _)| Filler::Host(feed)))
-            .collect()
+        let mut fillers: Vec<_> = own.chain(held.map(|(feed, _)| Filler::Host(feed))).collect();
+        fillers.sort_by_key(|filler| !matches!(filler, Filler::Named(_)));
+        fillers
     }
 }
 
@@ -57,13 +58,8 @@ impl<'a> Device<'a> {
             .ops
             .iter()
             .filter_map(|op| if let Op::Sample(sample, _) = op { Some(sample.sampler) } else { None });
-        let sampler =
-            |stage| states::sampler(&self.states, &Self::stages_for(shader, stage), self.scene.settings.smooth);
-        stages
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .map(|stage| (stage, Sampler { snaps: self.snaps, ..sampler(stage) }))
-            .collect()
+        let sampler = |stage| states::sampler(&self.states, &Self::stages_for(shader, stage), self.usual_sampler);
+        stages.collect::<BTreeSet<_>>().into_iter().map(|stage| (stage, sampler(stage))).collect()
     }
 
     /// Warns of each stage that the picture depends on and that is empty.
@@ -94,6 +90,13 @@ impl<'a> Device<'a> {
                 (Err(fault), Some(read)) => return Err(fault.or_at(read.span)),
                 (_, None) => {}
             }
+        }
+        let lacks_depth = |read: &&TextureUse| {
+            textures.get(&read.stage).is_some_and(|texture| self.frame.surface(texture.surface).name == NO_DEPTH)
+        };
+        if let Some(read) = shader.textures.iter().find(lacks_depth).filter(|read| self.is_read(shader, read.stage)) {
+            let warning = Fault::new(read.span, "this reads the depth, which is 0 everywhere");
+            self.warnings.push(warning.help("give the depth buffer as an image, with `--depth FILE`"));
         }
         Ok(textures)
     }
@@ -163,10 +166,16 @@ impl<'a> Device<'a> {
             (Feed::Background, None) => Texture { gain: [1.0; 4], ..self.source },
             (Feed::BackgroundIfGiven, None) => return Ok(None),
             (Feed::Depth(far), _) => {
-                let given = settings.depth.as_ref().map(|depth| Surface::of_image("the depth", depth));
-                let surface =
-                    self.surface(given.unwrap_or_else(|| Surface::blank("the depth", size, Format::RGBA8)))?;
-                Texture { gain: [far, far, far, 1.0], ..surface.into() }
+                self.frame.depth.clone_from(&settings.depth);
+                let surface = settings
+                    .depth
+                    .as_ref()
+                    .map_or_else(|| Surface::blank(NO_DEPTH, size, Format::R8), Surface::of_depth);
+                Texture { gain: [far, far, far, 1.0], ..self.surface(surface)?.into() }
+            }
+            (Feed::Fitted(surface), _) => {
+                let Some(image) = self.image_named(&surface.name) else { return Ok(None) };
+                self.surface(Surface { content: Content::Image(image.clone()), ..surface })?.into()
             }
             (Feed::Output, _) => self.frame.output.into(),
             (Feed::Target(surface), _) => self.surface(surface)?.into(),
@@ -177,17 +186,17 @@ impl<'a> Device<'a> {
         }))
     }
 
-    fn named(&mut self, name: &str) -> Fallible<Option<Texture>> {
+    /// The image that was set under this name, or else that of the parameter.
+    fn image_named(&self, name: &str) -> Option<&'a Image> {
         let Scene { subject, settings, .. } = self.scene;
         let default = || subject.image_parameter(name).map(|parameter| &parameter.default);
-        let Some(Value::Image(Some(image))) = settings.values.get(name).or_else(default) else { return Ok(None) };
-        self.image(name, image).map(Some)
+        if let Value::Image(image) = settings.values.get(name).or_else(default)? { image.as_ref() } else { None }
     }
 
-    fn image(&mut self, name: &str, image: &Image) -> Fallible<Texture> {
-        let surface = Surface::of_image(name, image);
+    fn named(&mut self, name: &str) -> Fallible<Option<Texture>> {
+        let Some(surface) = self.image_named(name).map(|image| Surface::of_image(name, image)) else { return Ok(None) };
         let surface = if self.makes_mipmaps { surface.with_levels(0) } else { surface };
-        Ok(Texture { premultiply: self.premultiply, ..self.surface(surface)?.into() })
+        Ok(Some(Texture { premultiply: self.premultiply, ..self.surface(surface)?.into() }))
     }
 
     /// A texture that its function fills. That runs once, when the effect is loaded, so it sees only the globals' defaults.

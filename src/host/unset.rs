@@ -1,4 +1,4 @@
-//! Warns of globals that reach the picture though nothing has given them a value.
+//! Finds what reaches the picture with the values as they are, to warn of what nothing has given.
 
 use std::collections::BTreeSet;
 
@@ -45,6 +45,12 @@ impl Device<'_> {
         }
     }
 
+    /// Whether the shader's results depend on a texture stage.
+    pub(super) fn is_read(&self, shader: &Shader, stage: u8) -> bool {
+        let folded = self.folded(&part(&shader.program, |output| !matches!(output, Output::Numbered(_))), |_| true);
+        folded.computed().any(|(_, op)| matches!(op, Op::Sample(sample, _) if sample.texture == stage))
+    }
+
     /// What the wanted outputs still depend on once every global that has a value is folded in.
     fn inputs_that_matter(&self, program: &Program, is_wanted: impl Fn(Output) -> bool) -> FxHashSet<Input> {
         let inputs = |program: &Program| -> FxHashSet<_> {
@@ -53,19 +59,28 @@ impl Device<'_> {
                 .filter_map(|(_, op)| if let Op::Input(input) = op { Some(input) } else { None })
                 .collect()
         };
-        let outputs = program.outputs.iter().copied().filter(|&(output, _)| is_wanted(output)).collect();
-        let program = prune(Program { outputs, ..program.clone() });
+        let program = part(program, is_wanted);
         let all = inputs(&program);
         if !all.iter().any(|input| matches!(*input, Input::Global(word) if self.constants.is_unset(word as usize))) {
             return all;
         }
+        inputs(&self.folded(&program, |word| !self.constants.is_unset(word)))
+    }
+
+    /// The program with the chosen words of the globals as constants.
+    fn folded(&self, program: &Program, is_chosen: impl Fn(usize) -> bool) -> Program {
         let mut ir = Builder::new(program.arithmetic);
-        let outputs = rewrite(&program, &mut ir, Unrolling::NONE, ir::Value::TRUE, |ir, _, op| match op {
-            Op::Input(Input::Global(word)) if !self.constants.is_unset(word as usize) => {
+        let outputs = rewrite(program, &mut ir, Unrolling::NONE, ir::Value::TRUE, |ir, _, op| match op {
+            Op::Input(Input::Global(word)) if is_chosen(word as usize) => {
                 Some(ir.word(self.constants.globals[word as usize]))
             }
             _ => None,
         });
-        inputs(&prune(ir.finish(outputs)))
+        prune(ir.finish(outputs))
     }
+}
+
+fn part(program: &Program, is_wanted: impl Fn(Output) -> bool) -> Program {
+    let outputs = program.outputs.iter().copied().filter(|&(output, _)| is_wanted(output)).collect();
+    prune(Program { outputs, ..program.clone() })
 }

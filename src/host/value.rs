@@ -201,12 +201,20 @@ impl Subject {
     /// Reads text as a value for anything but an image.
     pub fn parse_value(&self, name: &str, text: &str) -> Fallible<Value> {
         let (target, text) = (self.target(name)?, text.trim());
+        let listed = self.parameters.iter().find(|own| own.name == name);
+        let items = listed.map_or(&[][..], |parameter| &parameter.items);
+        // A number is always a place in the list, though an item may be called `2`.
+        if let Some(place) =
+            items.iter().position(|item| item.eq_ignore_ascii_case(text)).filter(|_| parse_number(text).is_none())
+        {
+            return Ok(Value::Int(place as i32));
+        }
         let may_be_color = matches!(
             target,
             Target::Parameter(Kind::Color) | Target::Global(Type::Numeric(Scalar::Float, Shape::Vector(3 | 4)), _)
         );
         // Any other vector may well be meant as it is typed.
-        let is_color = self.parameters.iter().any(|own| own.name == name && own.widget == Widget::Color);
+        let is_color = listed.is_some_and(|parameter| parameter.widget == Widget::Color);
         let is_float =
             matches!(target, Target::Parameter(Kind::Float) | Target::Global(Type::Numeric(Scalar::Float, _), _));
         let is_integer_text =
@@ -228,6 +236,11 @@ impl Subject {
                 1 => "a number, `true` or `false`",
                 _ if may_be_color => "a colour such as `#ff8000`, `#ff800080` or `1,0.5,0,1`",
                 _ => "numbers with commas between them",
+            };
+            let wanted = if items.is_empty() {
+                wanted.to_owned()
+            } else {
+                format!("a number, or one of `{}`", items.join("`, `"))
             };
             Fault::new(None, format!("`{text}` is not a value for `{name}`")).help(format!("it takes {wanted}"))
         })

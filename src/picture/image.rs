@@ -113,6 +113,14 @@ impl Image {
         [self.width as usize, self.height as usize]
     }
 
+    /// The 8-bit picture alone at another size, with each channel filtered by itself. The size must be that of some image.
+    pub(crate) fn resized(&self, size: [usize; 2]) -> Self {
+        let whole = image::ImageBuffer::<image::Rgba<u8>, _>::from_raw(self.width, self.height, self.as_bytes());
+        let (whole, [width, height]) = (whole.expect("it has four bytes for each pixel"), size.map(|side| side as u32));
+        let bytes = image::imageops::resize(&whole, width, height, image::imageops::FilterType::CatmullRom).into_raw();
+        Self { width, height, bytes: Arc::new(bytes), layers: None }
+    }
+
     /// Transparent black. The size must be that of some image.
     pub(crate) fn blank([width, height]: [usize; 2]) -> Self {
         Self { width: width as u32, height: height as u32, bytes: Arc::new(vec![0; width * height * 4]), layers: None }

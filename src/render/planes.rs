@@ -6,8 +6,9 @@ use super::job::Job;
 use super::scatter::Scatter;
 use super::vertices::Corners;
 use crate::exec::Texels;
+use crate::frame::{Frame, SurfaceId};
 use crate::ir::Value;
-use crate::picture::Image;
+use crate::picture::{self, Image};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct PlaneId(pub usize);
@@ -16,6 +17,7 @@ impl PlaneId {
     pub const SOURCE: Self = Self(0);
     /// The frame's words, of which the live ones are read when it runs.
     pub const WORDS: Self = Self(1);
+    pub const DEPTH: Self = Self(2);
 }
 
 #[derive(Debug)]
@@ -46,6 +48,16 @@ pub(super) enum Buffer {
 }
 
 impl Buffer {
+    /// The plane that has an image's red channel.
+    pub fn of_depth(image: &Image) -> Self {
+        match image.layers().map(|layers| &layers.levels[0].texels) {
+            Some(picture::Texels::Floats(texels)) => {
+                texels[..image.pixels().len()].iter().map(|[red, ..]| red.to_le_bytes()).collect::<Vec<_>>().into()
+            }
+            _ => Self::Image(image.clone()),
+        }
+    }
+
     pub fn texels(&self) -> Texels<'_> {
         match self {
             Self::Image(image) => image.pixels(),
@@ -78,8 +90,10 @@ pub(super) enum Task {
 pub(super) struct Planes(Vec<Plane>);
 
 impl Planes {
-    pub fn new(pixels: usize, words: usize) -> Self {
-        Self([pixels, words].map(|length| Plane { length, origin: Origin::Given }).into())
+    pub fn new(frame: &Frame) -> Self {
+        let pixels = frame.surface(SurfaceId::SOURCE).size.iter().product();
+        let depths = frame.depth.as_ref().map_or(0, |depth| depth.pixels().len());
+        Self([pixels, frame.words.len(), depths].map(|length| Plane { length, origin: Origin::Given }).into())
     }
 
     pub fn add(&mut self, length: usize, origin: Origin) -> PlaneId {

@@ -120,7 +120,7 @@ impl Schedule {
 
     fn find_spent(&mut self) {
         let mut is_read_later = vec![false; self.planes.count()];
-        let kept = self.lasting.iter().map(|plane| plane.after).chain([self.picture, PlaneId::WORDS]);
+        let kept = self.lasting.iter().map(|plane| plane.after).chain([self.picture, PlaneId::WORDS, PlaneId::DEPTH]);
         kept.for_each(|id| is_read_later[id.0] = true);
         for Entry { inputs, outputs, spent, .. } in self.entries.iter_mut().rev() {
             spent
@@ -154,13 +154,13 @@ impl Schedule {
         !self.lasting.is_empty()
     }
 
-    /// Runs one frame. For [`Goal::Picture`] it draws `result`, and for [`Goal::Pixel`] it returns what it finds.
+    /// Runs a frame that differs from the compiled one in no more than its live words and its depth. For [`Goal::Picture`] it draws `result`, and for [`Goal::Pixel`] it returns what it finds.
     ///
     /// If it stops early, `memory` is left as at the very first frame.
     pub fn run(
         &self,
         source: &Image,
-        words: &[u32],
+        frame: &Frame,
         memory: &mut Memory,
         result: &mut Image,
         cancel: &AtomicBool,
@@ -172,7 +172,10 @@ impl Schedule {
             cancel,
         };
         run.buffers[PlaneId::SOURCE.0] = Some(Buffer::Image(source.clone()));
-        run.buffers[PlaneId::WORDS.0] = Some(words.iter().map(|word| word.to_le_bytes()).collect::<Vec<_>>().into());
+        run.buffers[PlaneId::WORDS.0] =
+            Some(frame.words.iter().map(|word| word.to_le_bytes()).collect::<Vec<_>>().into());
+        let is_depth_read = self.entries.iter().any(|entry| entry.inputs.contains(&PlaneId::DEPTH));
+        run.buffers[PlaneId::DEPTH.0] = frame.depth.as_ref().filter(|_| is_depth_read).map(Buffer::of_depth);
         let mut remembered = std::mem::take(&mut memory.0);
         for Lasting { name, before, .. } in &self.lasting {
             let length = self.planes[*before].length;

@@ -70,11 +70,10 @@ pub(super) struct Surfaces<'a> {
 
 impl<'a> Surfaces<'a> {
     pub fn new(frame: &'a Frame, options: Options<'a>) -> Self {
-        let [width, height] = frame.size_of(SurfaceId::SOURCE);
         Self {
             frame,
             options,
-            planes: Planes::new(width * height, frame.words.len()),
+            planes: Planes::new(frame),
             tasks: Vec::new(),
             operations: 0,
             fuel: Fuel::default(),
@@ -95,7 +94,8 @@ impl<'a> Surfaces<'a> {
         let lasts = surface.content == Content::Lasting && self.options.carry != Carry::Nothing;
         let levels = match &surface.content {
             Content::Source => vec![Level { size: surface.size, planes: smallvec![PlaneId::SOURCE] }],
-            Content::Image(image) => self.levels_of(image),
+            Content::Depth => vec![Level { size: surface.size, planes: smallvec![PlaneId::DEPTH] }],
+            Content::Image(image) => self.levels_of(&fitted(image, surface)),
             Content::Filled(code) => vec![self.fill(surface, code)?],
             _ => vec![self.uniform(surface, if lasts { Origin::Given } else { Origin::Constant(0) })],
         };
@@ -251,4 +251,13 @@ impl<'a> Surfaces<'a> {
         let planes = planes.into_iter().map(|words| self.planes.add_fixed(words.into())).collect();
         Ok(Level { size: surface.size, planes })
     }
+}
+
+/// The image with the surface's size and kind of texel.
+fn fitted(image: &Image, surface: &Surface) -> Image {
+    let own = Surface::of_image("", image);
+    if (own.size, own.format.encoding) == (surface.size, surface.format.encoding) {
+        return image.clone();
+    }
+    image.resized([surface.size[0], surface.size[1]])
 }

@@ -225,7 +225,7 @@ fn options(executor: Executor, fuses: bool) -> Options<'static> {
 fn picture(frame: &Frame, options: Options<'_>) -> Image {
     let (schedule, mut memory, mut result) = (Schedule::new(frame, options).unwrap(), Memory::default(), source());
     for _ in 0..2 {
-        schedule.run(&source(), &frame.words, &mut memory, &mut result, &AtomicBool::new(false)).unwrap();
+        schedule.run(&source(), frame, &mut memory, &mut result, &AtomicBool::new(false)).unwrap();
     }
     result
 }

@@ -34,6 +34,19 @@ fn the_clock_and_a_dragged_value_need_no_more_compiling() {
 }
 
 #[test]
+fn another_depth_of_the_same_size_needs_no_more_compiling() {
+    let source = "texture depthframe; sampler s = sampler_state { Texture = <depthframe>; };
+        float4 ps() : COLOR { return tex2D(s, 0).r / 7000; }
+        technique t < string MGEinterface = \"\"; > { pass { PixelShader = compile ps_2_0 ps(); } }";
+    let (mut player, mut settings) = (Player::new(&load(&[("test.fx", source)], None).unwrap()), Settings::default());
+    for level in [10, 200] {
+        settings.depth = Some(row(&[[level, 1, 2, 3]]));
+        assert_eq!(player.draw(&ramp(), &settings).unwrap().pixels()[0], [level, level, level, 255]);
+    }
+    assert_eq!(player.compilations(), 1);
+}
+
+#[test]
 fn trails_fade_from_frame_to_frame_until_the_player_is_rewound() {
     let (white, black) = (row(&[[255; 4]]), row(&[[0, 0, 0, 255]]));
     let (mut player, mut settings) = (Player::new(&Effect::load("trails").unwrap()), Settings::default());

@@ -117,7 +117,8 @@ impl Host for Sas {
     }
 
     fn draw(&self, device: &mut Device<'_>) -> Fallible<()> {
-        (device.makes_mipmaps, device.snaps) = (true, true);
+        // Its quad puts pixels on the edges between texels.
+        (device.makes_mipmaps, device.usual_sampler.snaps) = (true, true);
         device.begin(device.scene.size, Format::RGBA8, Alpha::Input)?;
         let globals = &device.scene.subject.module.globals.variables;
         Interpreter::run(device, globals.iter().find(|global| global.has_semantic(STANDARDS)))
