@@ -93,6 +93,7 @@ fn draw(test: &Test, run: &[(String, String)], executor: Executor) -> Result<Dra
             "smooth" => settings.smooth = true,
             "tint" => settings.tint = Value::parse_color(rest).unwrap(),
             "technique" => settings.technique = Some(rest.clone()),
+            "pass" => settings.pass = Some(rest.clone()),
             "premultiplied" => options.premultiplied = true,
             "entry" => options.entry = Some(rest.clone()),
             "define" => options.defines.extend(rest.split_once('=').map(|(name, value)| (name.into(), value.into()))),

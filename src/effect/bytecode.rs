@@ -1,20 +1,28 @@
-//! Compiled shaders. One is run by compiling its listing, so the two cannot disagree and errors have a line.
+//! Compiled shaders and effects. One is run by compiling its listing, so the two cannot disagree and errors have a line.
 
 use std::fmt::Write;
+use std::path::Path;
 
 use crate::front::asm::{self, Listing, NamedConstant};
-use crate::front::sm4;
-use crate::host::fusion::constant_names;
+use crate::front::{compiled, sm4};
 use crate::host::fusion::manifest::Manifest;
+use crate::host::fusion::{constant_names, has_suffix};
 use crate::ir::Bank;
 use crate::source::Fallible;
 
+/// Stands in the text for an effect's container, so that the two have the same host.
+const XNA_MARK: &str = "#define COMPILED_FOR_XNA // By this, madfx knows whose effect it is.\n\n";
+
 pub(super) fn is_bytecode(bytes: &[u8]) -> bool {
-    sm4::is_bytecode(bytes) || asm::is_bytecode(bytes)
+    sm4::is_bytecode(bytes) || asm::is_bytecode(bytes) || compiled::is_compiled(bytes)
 }
 
-/// The listing, with the manifest's names as comments on the constants.
-pub(super) fn listing(bytes: &[u8], manifest: Option<&Manifest>) -> Fallible<String> {
+/// An effect's whole source, or a shader's listing with the manifest's names as comments on the constants.
+pub(super) fn listing(bytes: &[u8], path: &Path, manifest: Option<&Manifest>) -> Fallible<String> {
+    if compiled::is_compiled(bytes) {
+        let compiled::Disassembly { text, was_wrapped } = compiled::disassemble(bytes)?;
+        return Ok(if was_wrapped || has_suffix(path, ".fxb") { XNA_MARK.to_owned() + &text } else { text });
+    }
     if asm::is_bytecode(bytes) {
         return Ok(asm::disassemble(bytes)?.text);
     }
@@ -23,9 +31,9 @@ pub(super) fn listing(bytes: &[u8], manifest: Option<&Manifest>) -> Fallible<Str
 }
 
 /// Source text that runs the bytecode.
-pub(super) fn source(bytes: &[u8], manifest: Option<&Manifest>) -> Fallible<String> {
+pub(super) fn source(bytes: &[u8], path: &Path, manifest: Option<&Manifest>) -> Fallible<String> {
     if !asm::is_bytecode(bytes) {
-        return listing(bytes, manifest);
+        return listing(bytes, path, manifest);
     }
     let Listing { text, constants } = asm::disassemble(bytes)?;
     if constants.is_empty() {

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use super::{built_in, locate};
+use crate::front::compiled;
 use crate::host::fusion::{Family, folder_of, has_suffix, is_premultiplied, is_xml_folder, stem_of};
 use crate::source::limits;
 use crate::source::{Files, decode};
@@ -18,6 +19,11 @@ enum Role {
     Premultiplied,
 }
 
+/// Compiled effects. Each stands for itself, as it need not be what the source beside it would give.
+const COMPILED: [&str; 4] = [".fxb", ".fxo", ".mgfx", ".mgfxo"];
+/// Files that may hold a compiled effect, or something else.
+const CONTAINERS: [&str; 2] = [".xnb", ".cso"];
+
 impl Role {
     fn of(path: &Path) -> Option<Self> {
         let roles = [(".fx", Self::Fx), (".xml", Self::Manifest), (".fxc", Self::Fxc), (".hlsl", Self::Hlsl)];
@@ -29,23 +35,28 @@ impl Role {
 impl Files {
     /// One path for each effect in `folder` and the folders under it, in alphabetical order. It compiles nothing.
     ///
-    /// It leaves out hidden files, XML that is no manifest, and source without a manifest that other source includes.
+    /// It leaves out hidden files, XML that is no manifest, `.xnb` files that hold no effect, and
+    /// source without a manifest that other source includes.
     pub fn effects(&self, folder: impl AsRef<Path>) -> Vec<PathBuf> {
         // By folder and lowercase stem.
         let mut families = BTreeMap::<(PathBuf, String), BTreeMap<Role, PathBuf>>::new();
+        let key = |path: &Path| (folder_of(path).to_owned(), stem_of(path).to_lowercase());
+        let mut effects = Vec::new();
         for path in self.walk(folder.as_ref()) {
             if let Some(role) = Role::of(&path) {
-                let key = (folder_of(&path).to_owned(), stem_of(&path).to_lowercase());
-                families.entry(key).or_default().insert(role, path);
+                families.entry(key(&path)).or_default().insert(role, path);
+            } else if self.is_compiled_effect(&path) {
+                effects.push(path);
             }
         }
         let is_only_manifest = |family: &BTreeMap<Role, PathBuf>| family.keys().eq(&[Role::Manifest]);
+        let compiled: BTreeSet<_> = effects.iter().map(|path| key(path)).collect();
+        families.retain(|key, family| !is_only_manifest(family) || !compiled.contains(key));
         // A manifest in `xml/` belongs to code in the folder above, or in one beside it.
         let code_homes: BTreeSet<_> = (families.iter().filter(|(_, family)| !is_only_manifest(family)))
             .flat_map(|((folder, stem), _)| [(folder.as_path(), stem), (folder_of(folder), stem)])
             .collect();
         let mut included = None;
-        let mut effects = Vec::new();
         for ((folder, stem), family) in &families {
             let Some(path) = family.values().next() else { continue };
             let is_effect = if is_only_manifest(family) {
@@ -70,6 +81,12 @@ impl Files {
         let path = path.as_ref();
         let family = locate::family(path, self).ok().filter(|_| self.is_file(path) || built_in::find(path).is_none());
         family.map_or_else(|| vec![path.to_owned()], Family::versions)
+    }
+
+    fn is_compiled_effect(&self, path: &Path) -> bool {
+        let is_among = |suffixes: &[&str]| suffixes.iter().any(|suffix| has_suffix(path, suffix));
+        let holds_effect = || self.read(path, limits::SOURCE_SIZE).is_ok_and(|bytes| compiled::holds_effect(&bytes));
+        is_among(&COMPILED) || is_among(&CONTAINERS) && holds_effect()
     }
 
     /// In lowercase.

@@ -9,7 +9,7 @@ use super::{Effect, LoadOptions, Loaded, bytecode, hosts, locate};
 use crate::front::effect::{self, Module};
 use crate::front::lexer::Syntax;
 use crate::front::preprocess::{Environment, preprocess};
-use crate::front::sm4;
+use crate::front::{compiled, sm4};
 use crate::host::fusion::manifest::{self, Manifest};
 use crate::host::fusion::{Family, Fusion, PREMULTIPLIED_ENTRY, folder_of, has_suffix, is_premultiplied};
 use crate::host::{self, Api, DefaultImages, Evidence, Host, Subject};
@@ -36,7 +36,7 @@ pub(super) fn load(path: &Path, options: &LoadOptions) -> Result<Loaded, Diagnos
 }
 
 impl Effect {
-    /// The assembly listing of a compiled shader, which can be edited and then loaded in its place.
+    /// The listing of a compiled shader, or a compiled effect as a whole `.fx` file. Either can be edited and then loaded in its place.
     ///
     /// # Errors
     /// If the effect has no compiled shader, or that is damaged.
@@ -45,12 +45,15 @@ impl Effect {
         let listing = locate::family(path.as_ref(), &options.files).and_then(|family| {
             let mut loader = Loader { family, options, sources: &mut sources, warnings: Vec::new() };
             let manifest = loader.manifest()?;
-            let path = loader.family.code(Some(Api::Direct3d11), options.premultiplied).unwrap_or(&loader.family.named);
-            let bytes = loader.family.files.read(path, limits::SOURCE_SIZE)?;
+            let Family { named, files, .. } = &loader.family;
+            let is_whole = files.read(named, limits::SOURCE_SIZE).is_ok_and(|bytes| compiled::is_compiled(&bytes));
+            let path = loader.family.code(Some(Api::Direct3d11), options.premultiplied).filter(|_| !is_whole);
+            let path = path.unwrap_or(named);
+            let bytes = files.read(path, limits::SOURCE_SIZE)?;
             if !bytecode::is_bytecode(&bytes) {
                 return Err(Fault::new(None, format!("`{}` is not a compiled shader", path.display())));
             }
-            bytecode::listing(&bytes, manifest.as_ref()).map_err(|fault| fault.in_file(path))
+            bytecode::listing(&bytes, path, manifest.as_ref()).map_err(|fault| fault.in_file(path))
         });
         listing.map_err(|fault| sources.error(fault))
     }
@@ -163,7 +166,7 @@ impl Loader<'_> {
         let bytes = files.read(path, limits::SOURCE_SIZE)?;
         if bytecode::is_bytecode(&bytes) {
             self.warnings.extend(sm4::checksum_warning(&bytes));
-            let text = bytecode::source(&bytes, manifest).map_err(|fault| fault.in_file(path))?;
+            let text = bytecode::source(&bytes, path, manifest).map_err(|fault| fault.in_file(path))?;
             return Ok((
                 path.to_owned(),
                 self.sources.add(Path::new(&format!("{} (listing)", path.display())), text),

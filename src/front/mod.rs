@@ -1,6 +1,7 @@
 //! The front ends. Each turns one language into a [`Shader`], and nothing later knows which it was.
 
 pub(crate) mod asm;
+pub(crate) mod compiled;
 pub(crate) mod effect;
 pub(crate) mod flow;
 pub(crate) mod hlsl;

@@ -10,11 +10,11 @@ use super::value::Register;
 use super::{Host, Scene, Supply, states};
 use crate::exec::Fuel;
 use crate::frame::{
-    Alpha, Blending, Code, Content, Draw, Format, Frame, Geometry, PixelCentres, Premultiply, Quad, Sampler, Step,
-    Surface, SurfaceId, Target, Texture, Values, Vertices,
+    Alpha, Blending, Code, Content, Draw, Format, Frame, Geometry, Premultiply, Quad, Sampler, Step, Surface,
+    SurfaceId, Target, Texture, Values, Vertices,
 };
 use crate::front::effect::words::{Address, Comparison, Cull};
-use crate::front::effect::{Pass, State, States};
+use crate::front::effect::{Pass, State, States, Technique};
 use crate::front::{Shader, Stage, stages};
 use crate::ir::{Input, Op};
 use crate::source::{Fallible, Fault, Span};
@@ -60,6 +60,8 @@ pub(crate) struct Device<'a> {
     known: FxHashMap<String, SurfaceId>,
     /// The passes that have been looked over for globals with no value, and the globals that were found.
     pub(super) examined: FxHashSet<Span>,
+    /// Whether the host has asked for [`Self::chosen_pass`].
+    takes_one_pass: bool,
     /// The loops of all states count as those of one pixel.
     fuel: Fuel,
 }
@@ -92,6 +94,7 @@ impl<'a> Device<'a> {
             pixel: None,
             names: FxHashMap::default(),
             examined: FxHashSet::default(),
+            takes_one_pass: false,
             fuel: Fuel::default(),
         };
         if scene.settings.scale == Some(0) {
@@ -103,6 +106,10 @@ impl<'a> Device<'a> {
             }
         }
         host.draw(&mut device)?;
+        if scene.settings.pass.is_some() && !device.takes_one_pass {
+            let title = host.identity().title;
+            return Err(Fault::new(None, format!("this host ({title}) cannot draw one pass alone")));
+        }
         let Self { frame, mut warnings, .. } = device;
         if scene.settings.scale.is_some_and(|scale| scale > 1) && frame.size_of(frame.output) == scene.size {
             let title = host.identity().title;
@@ -136,6 +143,27 @@ impl<'a> Device<'a> {
         self.targets = [(0, output)].into();
         self.reset();
         Ok(output)
+    }
+
+    /// The pass to draw alone, if the settings name one. Unless they name its technique too, any may have it.
+    pub(super) fn chosen_pass(&mut self, technique: &'a Technique) -> Fallible<Option<&'a Pass>> {
+        let Scene { subject, settings, .. } = self.scene;
+        self.takes_one_pass = true;
+        let Some(wanted) = &settings.pass else { return Ok(None) };
+        let others = subject.module.passes().filter(|_| settings.technique.is_none());
+        let passes = technique.passes.iter().chain(others);
+        let found = (passes.clone().find(|pass| pass.name == *wanted))
+            .or_else(|| passes.clone().find(|pass| pass.name.eq_ignore_ascii_case(wanted)))
+            .or_else(|| technique.passes.get(wanted.parse::<usize>().ok()?));
+        found.map(Some).ok_or_else(|| {
+            let names = technique.passes.iter().enumerate();
+            let names = names.map(|(at, pass)| if pass.name.is_empty() { at.to_string() } else { pass.name.clone() });
+            Fault::new(None, format!("`{}` has no pass `{wanted}`", subject.about.name)).help(format!(
+                "the technique `{}` has {}",
+                technique.name,
+                names.collect::<Vec<_>>().join(", ")
+            ))
+        })
     }
 
     /// Forgets what passes have set.
@@ -174,7 +202,7 @@ impl<'a> Device<'a> {
         };
         let geometry = match self.vertex.clone() {
             Some(shader) => {
-                let (vertices, centres) = (Vertices::Quad(quad.clone()), PixelCentres::Whole);
+                let (vertices, centres) = (Vertices::Quad(quad.clone()), self.scene.centres());
                 Geometry::Shaded { code: self.code(shader)?, vertices, centres }
             }
             None => Geometry::Filling(quad.clone()),
@@ -261,7 +289,8 @@ impl<'a> Device<'a> {
         for op in &shader.program.ops {
             let (input, word) = match *op {
                 Op::Input(input @ Input::Register(bank, index, component)) => {
-                    let own = self.states.words(State::ShaderConstant(shader.profile.stage, bank), index);
+                    let (state, state_index) = states::constant(shader.profile.stage, bank, index);
+                    let own = self.states.words(state, state_index);
                     (
                         input,
                         own.unwrap_or_else(|| self.constants.register(Register(bank, index)))[usize::from(component)],

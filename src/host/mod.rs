@@ -35,7 +35,7 @@ pub(crate) use subject::Subject;
 pub(crate) use textures::Filler;
 pub use value::Value;
 
-use crate::frame::Surface;
+use crate::frame::{PixelCentres, Quad, Surface};
 use crate::front::InputOrder;
 use crate::front::hlsl::Global;
 use crate::source::{Fallible, Fault, Sources};
@@ -153,6 +153,15 @@ impl Scene<'_> {
 
     pub fn frame_count(&self) -> f32 {
         (self.settings.time * FRAME_RATE).round() as f32
+    }
+
+    pub fn centres(&self) -> PixelCentres {
+        if self.subject.api == Api::Direct3d9 { PixelCentres::Whole } else { PixelCentres::Half }
+    }
+
+    /// A quad in clip space whose texels meet the pixels of a target of this size.
+    pub fn aligned_quad(&self, size: [usize; 2]) -> Quad {
+        if self.centres() == PixelCentres::Whole { Quad::aligned(size) } else { Quad::at(Quad::CLIP_SPACE) }
     }
 
     /// The size of the output of a host that scales, by `usual` unless the settings say otherwise.

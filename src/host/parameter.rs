@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::value::Register;
-use super::{DefaultImages, Feed, Hold, Host, Scene, Settings, Subject, Supply, Value};
-use crate::front::effect::{Module, State, VERTEX_STAGES};
+use super::{DefaultImages, Feed, Hold, Host, Scene, Settings, Subject, Supply, Value, states};
+use crate::front::effect::{Module, VERTEX_STAGES};
 use crate::front::hlsl::{Global, Object, Scalar, Type};
 use crate::ir::{Bank, Input, Op};
 
@@ -188,10 +188,10 @@ fn free_registers(module: &Module) -> BTreeSet<Register> {
     let mut registers = BTreeSet::new();
     for pass in module.passes() {
         for shader in pass.shaders() {
-            let state = |bank| State::ShaderConstant(shader.profile.stage, bank);
+            let state = |bank, index| states::constant(shader.profile.stage, bank, index);
             let set: FxHashSet<_> = pass.states.iter().map(|assignment| (assignment.state, assignment.index)).collect();
             registers.extend(shader.live_ops().filter_map(|op| match op {
-                Op::Input(Input::Register(bank, index, _)) if !set.contains(&(state(bank), index)) => {
+                Op::Input(Input::Register(bank, index, _)) if !set.contains(&state(bank, index)) => {
                     Some(Register(bank, index))
                 }
                 _ => None,

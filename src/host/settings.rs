@@ -30,6 +30,8 @@ pub struct Settings {
     pub scale: Option<u32>,
     /// The technique to draw. By default the host decides.
     pub technique: Option<String>,
+    /// The one pass to draw, by its name or its number from 0. By default the host decides.
+    pub pass: Option<String>,
     /// Filters textures linearly, unless the effect or its manifest says otherwise.
     pub smooth: bool,
     /// The object's colour, in RGBA. White by default.
@@ -52,6 +54,7 @@ impl Default for Settings {
             settle: 1,
             scale: None,
             technique: None,
+            pass: None,
             smooth: false,
             tint: [255; 4],
             view: View::Result,

@@ -5,7 +5,15 @@ use std::array::from_fn;
 use crate::frame::{Blending, Equation, MipFilter, Sampler, Stencil, SurfaceId, Target};
 use crate::front::effect::words::{Address, Blend, BlendOp, Comparison, Cull, Filter, StencilOp};
 use crate::front::effect::{Channels, State, States};
-use crate::ir::pack;
+use crate::front::{Stage, sm4};
+use crate::ir::{Bank, pack};
+
+/// The state and index by which a pass sets a shader's register.
+pub(super) fn constant(stage: Stage, bank: Bank, index: u16) -> (State, u16) {
+    let flat = if let Bank::Buffer(buffer) = bank { sm4::constant_index(buffer, index) } else { None };
+    let (bank, index) = flat.map_or((bank, index), |flat| (Bank::Float, flat));
+    (State::ShaderConstant(stage, bank), index)
+}
 
 fn is_on(states: &States, state: State) -> bool {
     states.get(state).is_some_and(|word| word != 0)

@@ -21,6 +21,12 @@ pub(crate) use syntax::is_listing;
 use super::{InputOrder, Shader, Token};
 use crate::source::{Fallible, Span};
 
+/// The index at which a pass sets `cb<buffer>[register]`, as if all buffers lay end to end among the float registers.
+pub(crate) fn constant_index(buffer: u8, register: u16) -> Option<u16> {
+    let index = u32::from(buffer) * register::LONGEST_ARRAY + u32::from(register);
+    u16::try_from(index).ok().filter(|_| u32::from(register) < register::LONGEST_ARRAY)
+}
+
 /// Compiles the preprocessed tokens of a listing.
 ///
 /// `source` is the text that `span` covers. It is needed because a listing names its inputs only in a comment.

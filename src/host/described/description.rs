@@ -8,12 +8,12 @@ use crate::front::hlsl::{Global, Scalar};
 use crate::host::marks::Clue;
 use crate::host::value::Register;
 use crate::host::{Feed, Hold};
-use crate::source::{Fallible, Fault, FileId};
+use crate::source::{Fallible, Fault};
 
 /// The newest version of the format.
 const VERSION: &str = "1";
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Description {
     pub name: String,
     pub title: String,
@@ -21,8 +21,10 @@ pub(super) struct Description {
     pub marks: Vec<Vec<Clue>>,
     pub defines: Vec<(String, String)>,
     pub entries: Vec<String>,
-    /// The HLSL in the file. What refers to a piece gives its place here.
+    /// The HLSL in the file. What refers to a piece counts the inherited ones, and then its place here.
     pub pieces: Vec<Piece>,
+    /// How many pieces the host that it extends has.
+    pub inherited_pieces: usize,
     pub values: Vec<Value>,
     pub textures: Vec<(Names, Feed)>,
     /// The feed of the first texture variable that nothing else fills.
@@ -34,12 +36,13 @@ pub(super) struct Description {
     pub states: Vec<usize>,
     pub positions: Option<usize>,
     pub coordinates: Vec<(u8, usize)>,
+    pub diffuse: Option<usize>,
     pub sequence: Sequence,
     pub output: Output,
 }
 
 /// An expression, or the body of a pass.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Piece {
     /// From the start of its opening tag.
     pub start: usize,
@@ -48,14 +51,14 @@ pub(super) struct Piece {
 }
 
 /// Which globals something is for.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Names {
     names: Vec<String>,
     semantics: Vec<String>,
     in_any_case: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Value {
     pub names: Names,
     /// With the type of each component, for compiled shaders.
@@ -65,7 +68,7 @@ pub(super) struct Value {
     pub piece: usize,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Sequence {
     /// The technique to begin with, if the effect has it.
     pub technique: Option<String>,
@@ -75,7 +78,7 @@ pub(super) struct Sequence {
     pub carries_states: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Output {
     pub alpha: Alpha,
     pub format: Format,
@@ -101,8 +104,8 @@ impl Names {
 }
 
 impl Description {
-    pub fn parse(text: &str, file: FileId) -> Fallible<Self> {
-        let root = xml::parse(text, file)?;
+    /// `base` is that of the host which it extends.
+    pub fn read(root: &Element, text: &str, base: Option<&Self>) -> Fallible<Self> {
         if root.name != "host" {
             return Err(Fault::new(root.span, format!("expected `<host>`, but found `<{}>`", root.name)));
         }
@@ -113,14 +116,35 @@ impl Description {
                 format!("this description is of version {version}, and this madfx reads version {VERSION}"),
             ));
         }
-        let name = root.allow(&["version", "name", "title"])?.need("name")?;
+        let name = root.allow(&["version", "name", "title", "extends"])?.need("name")?;
         let mut description = Self {
             name: name.to_owned(),
             title: root.get("title").unwrap_or(name).to_owned(),
             marks: Vec::new(),
+            pieces: Vec::new(),
+            inherited_pieces: base.map_or(0, |base| base.inherited_pieces + base.pieces.len()),
+            ..base.cloned().unwrap_or_else(Self::blank)
+        };
+        root.children.iter().try_for_each(|element| description.add(element, text))?;
+        // In these lists the first entry that fits counts, so its own go before the inherited ones.
+        if let Some(base) = base {
+            description.entries.rotate_left(base.entries.len());
+            description.values.rotate_left(base.values.len());
+            description.textures.rotate_left(base.textures.len());
+            description.stages.rotate_left(base.stages.len());
+        }
+        Ok(description)
+    }
+
+    fn blank() -> Self {
+        Self {
+            name: String::new(),
+            title: String::new(),
+            marks: Vec::new(),
             defines: Vec::new(),
             entries: Vec::new(),
             pieces: Vec::new(),
+            inherited_pieces: 0,
             values: Vec::new(),
             textures: Vec::new(),
             first_texture: None,
@@ -130,15 +154,14 @@ impl Description {
             states: Vec::new(),
             positions: None,
             coordinates: Vec::new(),
+            diffuse: None,
             sequence: Sequence::default(),
             output: Output { alpha: Alpha::Input, format: Format::RGBA8, starts_as_source: false, scales: false },
-        };
-        root.children.iter().try_for_each(|element| description.add(element, text))?;
-        Ok(description)
+        }
     }
 
     fn add(&mut self, element: &Element, text: &str) -> Fallible<()> {
-        const TAGS: [&str; 12] = [
+        const TAGS: [&str; 13] = [
             "mark",
             "define",
             "entry",
@@ -149,6 +172,7 @@ impl Description {
             "states",
             "positions",
             "coordinates",
+            "diffuse",
             "techniques",
             "output",
         ];
@@ -177,6 +201,7 @@ impl Description {
                 let set = (element.allow(&["set"])?.number("set")?.unwrap_or(0), self.piece(element));
                 self.coordinates.push(set);
             }
+            "diffuse" => self.diffuse = Some(self.piece(element.allow(&[])?)),
             "techniques" => self.sequence = sequence(element)?,
             "output" => self.output = output(element)?,
             other => {
@@ -190,7 +215,7 @@ impl Description {
     fn piece(&mut self, element: &Element) -> usize {
         let (start, content) = (element.span.start as usize, element.content.clone());
         self.pieces.push(Piece { start, content, is_states: element.name == "states" });
-        self.pieces.len() - 1
+        self.inherited_pieces + self.pieces.len() - 1
     }
 
     fn add_value(&mut self, element: &Element) -> Fallible<()> {

@@ -8,6 +8,7 @@ use std::path::Path;
 use super::description::Description;
 use super::xml;
 use crate::exec::Fuel;
+use crate::frame::PixelCentres;
 use crate::front::InputOrder;
 use crate::front::effect::{self, Module, Pass, States};
 use crate::front::lexer::Syntax;
@@ -21,10 +22,10 @@ use crate::source::{Fallible, Files, Sources, Span};
 const SCAFFOLDING: [(&str, &str); 6] = [
     (
         "_H",
-        "float2 size; float2 output_size; float seconds; float frame; float frame_seconds;
+        "float2 size; float2 output_size; float seconds; float frame; float frame_seconds; float4 tint; float _shift;
         static const float4x4 identity = float4x4(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1);
         static float4x4 pixels_to_clip = float4x4(2 / output_size.x, 0, 0, 0, 0, -2 / output_size.y, 0, 0, 0, 0, 1, 0,
-            -1 - 1 / output_size.x, 1 + 1 / output_size.y, 0, 1);
+            -1 - _shift / output_size.x, 1 + _shift / output_size.y, 0, 1);
         technique pieces { pass {}",
     ),
     ("_V", "pass { PixelShaderConstantF[0] = ("),
@@ -89,6 +90,8 @@ impl Expressions {
     fn inputs(&self, scene: &Scene<'_>, output_size: [usize; 2]) -> Vec<u32> {
         let clock = [scene.seconds(), scene.frame_count(), (1.0 / FRAME_RATE) as f32];
         let numbers = scene.sides().into_iter().chain(output_size.map(|side| side as f32)).chain(clock);
+        let tint = scene.settings.tint.map(|level| f32::from(level) / 255.0);
+        let numbers = numbers.chain(tint).chain([f32::from(scene.centres() == PixelCentres::Whole)]);
         numbers.map(f32::to_bits).chain(std::iter::repeat(0)).take(self.0.globals.defaults.len()).collect()
     }
 

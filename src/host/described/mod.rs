@@ -18,17 +18,19 @@ use super::value::Register;
 use super::{
     DefaultImages, Device, Dialect, Evidence, Feed, Hold, Host, Identity, Scene, Settings, Subject, Supply, Value,
 };
-use crate::frame::{Alpha, Blending, Premultiply, Quad, Rectangle};
+use crate::frame::{Alpha, Blending, Premultiply, Quad};
 use crate::front::effect::Technique;
 use crate::front::hlsl::{Global, Scalar};
 use crate::ir::Bank;
-use crate::source::{Diagnostic, Fallible, FileId, Files, Sources, decode, limits};
+use crate::source::{Diagnostic, Fallible, Fault, FileId, Files, Sources, decode, limits};
 
 static BUILT_IN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/xml/hosts");
 
 #[derive(Debug)]
 pub(crate) struct Described {
     description: Description,
+    /// The host that it extends.
+    base: Option<Box<Self>>,
     text: String,
     mark: String,
     /// Those of a built-in host are compiled only if an effect needs them.
@@ -62,10 +64,31 @@ impl Described {
     }
 
     fn parse(text: String) -> Fallible<Self> {
-        let description = Description::parse(&text, FileId::default())?;
+        let root = xml::parse(&text, FileId::default())?;
+        let base = root.get("extends").map(|name| Self::named(name).map_err(|fault| fault.or_at(root.span)));
+        let base = base.transpose()?.map(Box::new);
+        let description = Description::read(&root, &text, base.as_ref().map(|base| &base.description))?;
         let marks: Vec<_> = description.marks.iter().map(|mark| in_words(mark)).collect();
         let mark = if marks.is_empty() { "none: name it with `--host`".to_owned() } else { marks.join(", or ") };
-        Ok(Self { description, text, mark, expressions: OnceLock::new() })
+        Ok(Self { description, base, text, mark, expressions: OnceLock::new() })
+    }
+
+    /// The built-in description whose file has this name.
+    fn named(name: &str) -> Fallible<Self> {
+        let Some(file) = BUILT_IN.get_file(format!("{name}.xml")) else {
+            let names: Vec<_> = BUILT_IN.files().filter_map(|file| file.path().file_stem()?.to_str()).collect();
+            return Err(Fault::new(None, format!("there is no built-in description `{name}` to extend"))
+                .help(format!("there are {}", names.join(", "))));
+        };
+        Self::parse(decode(file.contents()))
+    }
+
+    /// The expressions that have a piece, and its place among them.
+    fn owner(&self, piece: usize) -> (&Expressions, usize) {
+        match (&self.base, self.description.inherited_pieces) {
+            (Some(base), inherited) if piece < inherited => base.owner(piece),
+            (_, inherited) => (self.expressions(), piece - inherited),
+        }
     }
 
     fn expressions(&self) -> &Expressions {
@@ -81,24 +104,28 @@ impl Described {
     }
 
     fn numbers(&self, piece: usize, scene: &Scene<'_>) -> Vec<f32> {
-        self.expressions().numbers(piece, scene, self.output_size(scene)).unwrap_or_default()
+        let (expressions, piece) = self.owner(piece);
+        expressions.numbers(piece, scene, self.output_size(scene)).unwrap_or_default()
     }
 
-    fn rectangle(&self, piece: usize, scene: &Scene<'_>) -> Rectangle {
+    fn four_numbers(&self, piece: usize, scene: &Scene<'_>) -> [f32; 4] {
         let numbers = self.numbers(piece, scene);
         std::array::from_fn(|side| numbers.get(side).copied().unwrap_or_default())
     }
 
     fn quad(&self, scene: &Scene<'_>) -> Quad {
-        let Description { positions, coordinates, .. } = &self.description;
-        let mut quad = positions
-            .map_or_else(|| Quad::aligned(self.output_size(scene)), |piece| Quad::at(self.rectangle(piece, scene)));
+        let Description { positions, coordinates, diffuse, .. } = &self.description;
+        let mut quad = positions.map_or_else(
+            || scene.aligned_quad(self.output_size(scene)),
+            |piece| Quad::at(self.four_numbers(piece, scene)),
+        );
         let last = coordinates.iter().map(|&(set, _)| set + 1).max().unwrap_or(0);
         let own =
-            |set| coordinates.iter().rfind(|&&(own, _)| own == set).map(|&(_, piece)| self.rectangle(piece, scene));
+            |set| coordinates.iter().rfind(|&&(own, _)| own == set).map(|&(_, piece)| self.four_numbers(piece, scene));
         let mut sets = vec![own(0).unwrap_or(quad.coordinates[0]); usize::from(last) + 1];
         (1..last).for_each(|set| sets[usize::from(set)] = own(set).unwrap_or(sets[0]));
         quad.coordinates = sets;
+        quad.diffuse = diffuse.map_or(quad.diffuse, |piece| self.four_numbers(piece, scene));
         quad
     }
 
@@ -145,7 +172,8 @@ impl Host for Described {
             let mut words = self.text[piece.content.clone()].split(|c: char| !c.is_alphanumeric() && c != '_');
             words.any(|word| matches!(word, "seconds" | "frame"))
         };
-        Identity { name, title, mark: &self.mark, has_clock: pieces.iter().any(is_timed) }
+        let has_clock = pieces.iter().any(is_timed) || self.base.as_ref().is_some_and(|base| base.identity().has_clock);
+        Identity { name, title, mark: &self.mark, has_clock }
     }
 
     fn recognise(&self, evidence: &Evidence) -> Option<String> {
@@ -205,8 +233,9 @@ impl Host for Described {
                 self.named_texture(global).or_else(|| self.description.first_texture.as_ref().filter(|_| is_first()));
             return feed.cloned().map(Supply::Texture);
         }
-        let named = self.description.values.iter().find(|value| !value.is_parameter && value.names.fit(global));
+        let named = self.description.values.iter().find(|value| value.names.fit(global));
         named
+            .filter(|value| !value.is_parameter)
             .map(|value| self.numbers(value.piece, scene))
             .or_else(|| self.by_register(global, scene))
             .map(Supply::Numbers)
@@ -219,15 +248,17 @@ impl Host for Described {
     fn draw(&self, device: &mut Device<'_>) -> Fallible<()> {
         let (scene, Description { values, states, sequence, output, .. }) = (device.scene, &self.description);
         let size = self.output_size(&scene);
-        for (value, (register, types)) in values.iter().filter_map(|value| Some((value, value.register.as_ref()?))) {
+        for (value, (register, types)) in
+            values.iter().rev().filter_map(|value| Some((value, value.register.as_ref()?)))
+        {
             for (component, number) in self.numbers(value.piece, &scene).into_iter().enumerate().take(4) {
                 let scalar = types.get(component).copied().unwrap_or(Scalar::Float);
                 device.constants.set_component(*register, component, word(number.into(), scalar));
             }
         }
-        states
-            .iter()
-            .try_for_each(|&piece| self.expressions().set_states(piece, &scene, size, &mut device.usual_states))?;
+        for (expressions, piece) in states.iter().map(|&piece| self.owner(piece)) {
+            expressions.set_states(piece, &scene, size, &mut device.usual_states)?;
+        }
         if output.alpha == Alpha::Premultiplied {
             (device.source.premultiply, device.premultiply) = (Premultiply::InBytes, Premultiply::InBytes);
         }
@@ -243,8 +274,10 @@ impl Host for Described {
         }
 
         let (quad, most) = (self.quad(&scene), if sequence.draws_first_pass_only { 1 } else { usize::MAX });
-        let passes = self.techniques(&scene)?.into_iter().flat_map(|technique| technique.passes.iter().take(most));
-        for (number, pass) in passes.enumerate() {
+        let techniques = self.techniques(&scene)?;
+        let usual = || techniques.iter().flat_map(|technique| technique.passes.iter().take(most)).collect();
+        let passes = device.chosen_pass(techniques[0])?.map_or_else(usual, |pass| vec![pass]);
+        for (number, pass) in passes.into_iter().enumerate() {
             if !sequence.carries_states {
                 device.reset();
             }

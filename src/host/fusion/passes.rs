@@ -16,7 +16,7 @@ pub(super) fn draw(device: &mut Device<'_>, manifest: Option<&Manifest>) -> Fall
     let technique = subject.technique_or(settings.technique.as_deref(), Some(MAIN_TECHNIQUE))?;
     values::set(device, manifest);
     device.usual_states = usual_states(subject.api, manifest);
-    let mut quad = if manifest.is_some() { Quad::in_pixels(size) } else { Quad::aligned(size) };
+    let mut quad = if manifest.is_some() { Quad::in_pixels(size) } else { device.scene.aligned_quad(size) };
     let tinted = if subject.api == Api::Direct3d9 { &mut device.source.gain } else { &mut quad.diffuse };
     *tinted = settings.tint.map(|level| f32::from(level) / 255.0);
     if subject.is_premultiplied {
@@ -25,7 +25,8 @@ pub(super) fn draw(device: &mut Device<'_>, manifest: Option<&Manifest>) -> Fall
     let alpha = if subject.is_premultiplied { Alpha::Premultiplied } else { Alpha::Straight };
     device.begin(size, Format::UNROUNDED, alpha)?;
 
-    for (number, pass) in technique.passes.iter().enumerate() {
+    let passes = device.chosen_pass(technique)?.map_or(&technique.passes[..], std::slice::from_ref);
+    for (number, pass) in passes.iter().enumerate() {
         device.reset();
         device.apply(pass)?;
         let mut draw = device.quad(number, pass, &quad)?;
