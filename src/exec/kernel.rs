@@ -92,7 +92,17 @@ pub(crate) struct Kernel {
 impl Kernel {
     /// `fixed` has the images that are the same in every draw, and an empty slice for each of the others.
     pub fn new(program: Program, size: [usize; 2], fixed: &[Texels<'_>], executor: Executor) -> Result<Self, Endless> {
-        let level = Level::new();
+        Self::at_level(program, size, fixed, executor, Level::new())
+    }
+
+    /// [`Self::new`] for a SIMD level that need not be the processor's best.
+    pub(super) fn at_level(
+        program: Program,
+        size: [usize; 2],
+        fixed: &[Texels<'_>],
+        executor: Executor,
+        level: Level,
+    ) -> Result<Self, Endless> {
         if executor == Executor::Scalar {
             return Ok(Self::as_given(program, size, executor, level));
         }
@@ -130,8 +140,9 @@ impl Kernel {
         let wants_jit =
             self.executor == Executor::MachineCode || self.executor == Executor::Auto && pixels >= PIXELS_TO_REPAY_JIT;
         #[cfg(target_arch = "x86_64")]
-        let jit =
-            wants_jit.then(|| self.jit.get_or_init(|| Jit::compile(&self.code, self.size, images)).as_ref()).flatten();
+        let compiled = || self.jit.get_or_init(|| Jit::compile(&self.code, self.size, images, self.level)).as_ref();
+        #[cfg(target_arch = "x86_64")]
+        let jit = wants_jit.then(compiled).flatten();
 
         let start_thread = || Worker {
             kernel: self,
@@ -159,9 +170,9 @@ impl Kernel {
     }
 
     /// Whether the draws so far needed no interpreter. Nothing else shows it, as the bytes are the same.
-    #[cfg(all(test, target_arch = "x86_64"))]
+    #[cfg(test)]
     pub(super) fn ran_only_machine_code(&self) -> bool {
-        self.jit.get().is_some_and(Option::is_some) && self.interpreter.get().is_none()
+        self.executor != Executor::Scalar && self.interpreter.get().is_none()
     }
 
     fn interpreter(&self) -> &Interpreter {

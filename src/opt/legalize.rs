@@ -3,7 +3,7 @@
 use super::{Unrolling, prune, rewrite};
 use crate::ir::{Arithmetic, Binary, Builder, Op, Program, Unary, Value, math};
 
-/// The result has no legacy operation, no `Min` or `Max`, and no transcendental function.
+/// The result has no legacy operation, no `Min` or `Max`, no integer division, and no transcendental function.
 pub(crate) fn legalize(program: &Program) -> Program {
     // The expansions depend on the sign of zero.
     let mut builder = Builder::new(Arithmetic::Ieee);
@@ -32,6 +32,7 @@ pub(crate) fn legalize(program: &Program) -> Program {
                 let is_nan = ir.not_equal(b, b);
                 ir.select(is_nan, a, plain)
             }
+            Op::Binary(Binary::UintDiv, [a, b]) => quotient(ir, a, b),
             Op::Unary(Unary::Sin, a) => math::sin(ir, a),
             Op::Unary(Unary::Cos, a) => math::cos(ir, a),
             Op::Unary(Unary::Exp2, a) => math::exp2(ir, a),
@@ -43,4 +44,39 @@ pub(crate) fn legalize(program: &Program) -> Program {
         Some(expanded)
     });
     prune(builder.finish(outputs))
+}
+
+/// Divides exactly, in three steps of which none overshoots.
+///
+/// The reciprocal is made 2⁻²¹ too small, which outweighs the four roundings of an estimate. The first estimate is
+/// then short by less than 2¹², the second by at most 1, and a comparison settles that.
+fn quotient(ir: &mut Builder, dividend: Value, divisor: Value) -> Value {
+    let (nearly_one, float_divisor) = (ir.float(1.0 - 4.0 * f32::EPSILON), ir.uint_to_float(divisor));
+    let reciprocal = ir.binary(Binary::Div, nearly_one, float_divisor);
+    let estimate = |ir: &mut Builder, float_dividend: Value| {
+        let product = ir.binary(Binary::Mul, float_dividend, reciprocal);
+        ir.unary(Unary::FloatToInt, product)
+    };
+    let remainder = |ir: &mut Builder, quotient: Value| {
+        let multiple = ir.binary(Binary::IntMul, quotient, divisor);
+        ir.binary(Binary::IntSub, dividend, multiple)
+    };
+
+    // Halved, both the dividend and the estimate fit a signed integer.
+    let half = ir.with_word(Binary::ShiftRight, dividend, 1);
+    let half = ir.unary(Unary::IntToFloat, half);
+    let half = estimate(ir, half);
+    let coarse = ir.binary(Binary::IntAdd, half, half);
+
+    let rest = remainder(ir, coarse);
+    let rest = ir.uint_to_float(rest);
+    let correction = estimate(ir, rest);
+    let close = ir.binary(Binary::IntAdd, coarse, correction);
+
+    // A condition that holds is -1.
+    let rest = remainder(ir, close);
+    let (is_exact, next) = (ir.uint_less(rest, divisor), ir.with_word(Binary::IntAdd, close, 1));
+    let (exact, is_by_zero) =
+        (ir.binary(Binary::IntAdd, next, is_exact), ir.binary(Binary::IntEqual, divisor, Value::ZERO));
+    ir.or(exact, is_by_zero)
 }

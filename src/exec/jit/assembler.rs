@@ -1,19 +1,40 @@
-//! Collects instructions and labels, and has iced-x86 encode them.
+//! Has iced-x86 encode instructions as they come, and in the end puts in the spills and the distances of jumps.
 
 use iced_x86::{Code, Encoder, Instruction, OpKind, Register};
 
+use super::encodings::{Encodings, InstructionSet, STORE};
 use super::registers::Key;
+
+/// A vector register, as wide as the instruction set's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Vector(pub u8);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Operand {
     Register(Register),
+    Vector(Vector),
+    /// The first 128 bits.
+    Low(Vector),
+    /// A destination with an AVX-512 mask.
+    Masked(Vector, Register),
     /// `[base + offset]`.
     Memory(Register, usize),
-    /// `[base + index * 4]`.
-    Indexed(Register, Register),
+    /// The word at `[base + offset]`, in every lane.
+    Word(Register, usize),
+    /// `[base + index * 4 + offset]`.
+    Indexed(Register, Register, usize),
+    /// `[base + index * 4]` for each lane's index.
+    Scattered(Register, Vector),
     Byte(u8),
     /// Extended by its sign where the operation is wider.
     Dword(u32),
+}
+
+impl Operand {
+    /// For an instruction that reads one word in any case.
+    pub fn without_broadcast(self) -> Self {
+        if let Self::Word(base, offset) = self { Self::Memory(base, offset) } else { self }
+    }
 }
 
 impl From<Register> for Operand {
@@ -22,47 +43,74 @@ impl From<Register> for Operand {
     }
 }
 
+impl From<Vector> for Operand {
+    fn from(vector: Vector) -> Self {
+        Self::Vector(vector)
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Label(usize);
 
-enum Item {
-    Instruction(Code, [Option<Operand>; 4]),
+enum Mark {
     /// Stores a value just computed. It is left out if the value stays in its register until its last use.
-    Spill(Key, Operand, Register),
-    Jump(Code, Label),
+    Spill(Key, Operand, Vector),
+    /// The end of a jump.
+    Jump(Label),
     Label(Label),
 }
 
-#[derive(Default)]
+struct Section {
+    encoder: Encoder,
+    length: usize,
+    /// Each with its place in the bytes.
+    marks: Vec<(usize, Mark)>,
+}
+
 pub(super) struct Assembler {
-    items: Vec<Item>,
-    /// Rare paths, which go after the rest so that the usual one falls straight through.
-    cold_items: Vec<Item>,
+    pub set: InstructionSet,
+    /// The usual path, and the rare ones, which go after it so that it falls straight through.
+    sections: [Section; 2],
     is_cold: bool,
     labels: usize,
+    has_failed: bool,
 }
 
 /// Appends an instruction whose operands are registers or [`Operand`]s.
 macro_rules! asm {
     ($assembler:expr, $code:expr $(, $operand:expr)*) => {{
         let operands: &[Operand] = &[$($operand.into()),*];
-        $assembler.instruction($code, operands)
+        $assembler.instruction($code.into(), operands)
     }};
 }
 
 pub(super) use asm;
 
 impl Assembler {
-    fn push(&mut self, item: Item) {
-        if self.is_cold { self.cold_items.push(item) } else { self.items.push(item) }
+    pub fn new(set: InstructionSet) -> Self {
+        let sections = [(); 2].map(|()| Section { encoder: Encoder::new(64), length: 0, marks: Vec::new() });
+        Self { set, sections, is_cold: false, labels: 0, has_failed: false }
     }
 
-    pub fn instruction(&mut self, code: Code, operands: &[Operand]) {
-        self.push(Item::Instruction(code, std::array::from_fn(|index| operands.get(index).copied())));
+    fn append(&mut self, instruction: Option<Instruction>) {
+        let section = &mut self.sections[usize::from(self.is_cold)];
+        match instruction.and_then(|instruction| encode(&mut section.encoder, &instruction)) {
+            Some(length) => section.length += length,
+            None => self.has_failed = true,
+        }
     }
 
-    pub fn spill(&mut self, value: Key, slot: Operand, register: Register) {
-        self.push(Item::Spill(value, slot, register));
+    fn mark(&mut self, mark: Mark) {
+        let section = &mut self.sections[usize::from(self.is_cold)];
+        section.marks.push((section.length, mark));
+    }
+
+    pub fn instruction(&mut self, encodings: Encodings, operands: &[Operand]) {
+        self.append(build(self.set, encodings, operands));
+    }
+
+    pub fn spill(&mut self, value: Key, slot: Operand, register: Vector) {
+        self.mark(Mark::Spill(value, slot, register));
     }
 
     pub fn label(&mut self) -> Label {
@@ -71,71 +119,85 @@ impl Assembler {
     }
 
     pub fn place(&mut self, label: Label) {
-        self.push(Item::Label(label));
+        self.mark(Mark::Label(label));
     }
 
     /// `code` is a jump with a 32-bit distance.
     pub fn jump(&mut self, code: Code, label: Label) {
-        self.push(Item::Jump(code, label));
+        self.append(Instruction::with_branch(code, 0).ok());
+        self.mark(Mark::Jump(label));
     }
 
     pub fn set_cold(&mut self, is_cold: bool) {
         self.is_cold = is_cold;
     }
 
-    pub fn encode(self, is_spilled: impl Fn(Key) -> bool) -> Option<Vec<u8>> {
-        let mut encoder = Encoder::try_with_capacity(64, self.items.len() * 6).ok()?;
-        let (mut length, mut places, mut jumps) = (0, vec![0; self.labels], Vec::new());
-        for item in self.items.iter().chain(&self.cold_items) {
-            let instruction = match *item {
-                Item::Instruction(code, operands) => build(code, operands.into_iter().flatten())?,
-                Item::Spill(value, slot, register) if is_spilled(value) => {
-                    build(Code::VEX_Vmovaps_ymmm256_ymm, [slot, register.into()])?
-                }
-                Item::Spill(..) => continue,
-                Item::Jump(code, _) => Instruction::with_branch(code, 0).ok()?,
-                Item::Label(label) => {
-                    places[label.0] = length;
-                    continue;
-                }
-            };
-            let encoded = encoder.encode(&instruction, 0);
-            debug_assert!(encoded.is_ok(), "{:?}: {encoded:?}", instruction.code());
-            length += encoded.ok()?;
-            if let Item::Jump(_, label) = item {
-                jumps.push((length, label.0));
-            }
+    /// `None` if an offset or a distance is too large for its instruction.
+    pub fn finish(self, is_spilled: impl Fn(Key) -> bool) -> Option<Vec<u8>> {
+        if self.has_failed {
+            return None;
         }
-        let mut bytes = encoder.take_buffer();
+        let (mut bytes, mut places, mut jumps) = (Vec::new(), vec![0; self.labels], Vec::new());
+        for Section { mut encoder, marks, .. } in self.sections {
+            let (encoded, mut copied) = (encoder.take_buffer(), 0);
+            bytes.reserve(encoded.len());
+            for (place, mark) in marks {
+                bytes.extend_from_slice(&encoded[copied..place]);
+                copied = place;
+                match mark {
+                    Mark::Spill(value, slot, register) if is_spilled(value) => {
+                        encoder.set_buffer(bytes);
+                        encode(&mut encoder, &build(self.set, STORE, &[slot, register.into()])?)?;
+                        bytes = encoder.take_buffer();
+                    }
+                    Mark::Spill(..) => {}
+                    Mark::Jump(label) => jumps.push((bytes.len(), label)),
+                    Mark::Label(label) => places[label.0] = bytes.len(),
+                }
+            }
+            bytes.extend_from_slice(&encoded[copied..]);
+        }
         for (end, label) in jumps {
-            let distance = i32::try_from(places[label] as i64 - end as i64).ok()?;
+            let distance = i32::try_from(places[label.0] as i64 - end as i64).ok()?;
             bytes[end - 4..end].copy_from_slice(&distance.to_le_bytes());
         }
         Some(bytes)
     }
 }
 
-fn build(code: Code, operands: impl IntoIterator<Item = Operand>) -> Option<Instruction> {
-    let mut instruction = Instruction::default();
+/// Returns the instruction's length.
+fn encode(encoder: &mut Encoder, instruction: &Instruction) -> Option<usize> {
+    let encoded = encoder.encode(instruction, 0);
+    debug_assert!(encoded.is_ok(), "{:?}: {encoded:?}", instruction.code());
+    encoded.ok()
+}
+
+fn build(set: InstructionSet, encodings: Encodings, operands: &[Operand]) -> Option<Instruction> {
+    let (code, mut instruction) = (encodings.code(set), Instruction::default());
+    let first = if set == InstructionSet::Avx2 { Register::YMM0 } else { Register::ZMM0 };
+    let whole = |Vector(number)| first + u32::from(number);
     instruction.set_code(code);
-    for (index, operand) in (0..).zip(operands) {
+    for (position, &operand) in (0..).zip(operands) {
+        let mut register = |register| {
+            instruction.set_op_register(position, register);
+            OpKind::Register
+        };
         let kind = match operand {
-            Operand::Register(register) => {
-                instruction.set_op_register(index, register);
-                OpKind::Register
+            Operand::Register(named) => register(named),
+            Operand::Vector(vector) => register(whole(vector)),
+            Operand::Low(Vector(number)) => register(Register::XMM0 + u32::from(number)),
+            Operand::Masked(vector, mask) => {
+                let kind = register(whole(vector));
+                instruction.set_op_mask(mask);
+                kind
             }
-            Operand::Memory(base, offset) => {
-                instruction.set_memory_base(base);
-                instruction.set_memory_displacement64(u64::from(i32::try_from(offset).ok()?.unsigned_abs()));
-                instruction.set_memory_displ_size(1);
-                OpKind::Memory
+            Operand::Memory(base, offset) => address(&mut instruction, base, Register::None, offset)?,
+            Operand::Word(base, offset) => {
+                instruction.set_is_broadcast(true);
+                address(&mut instruction, base, Register::None, offset)?
             }
-            Operand::Indexed(base, scaled) => {
-                instruction.set_memory_base(base);
-                instruction.set_memory_index(scaled);
-                instruction.set_memory_index_scale(4);
-                OpKind::Memory
-            }
+            Operand::Indexed(base, index, offset) => address(&mut instruction, base, index, offset)?,
+            Operand::Scattered(base, indices) => address(&mut instruction, base, whole(indices), 0)?,
             Operand::Byte(byte) => {
                 instruction.set_immediate8(byte);
                 OpKind::Immediate8
@@ -145,7 +207,16 @@ fn build(code: Code, operands: impl IntoIterator<Item = Operand>) -> Option<Inst
                 if code == Code::Add_rm64_imm32 { OpKind::Immediate32to64 } else { OpKind::Immediate32 }
             }
         };
-        instruction.set_op_kind(index, kind);
+        instruction.set_op_kind(position, kind);
     }
     Some(instruction)
+}
+
+fn address(instruction: &mut Instruction, base: Register, index: Register, offset: usize) -> Option<OpKind> {
+    instruction.set_memory_base(base);
+    instruction.set_memory_index(index);
+    instruction.set_memory_index_scale(if index == Register::None { 1 } else { 4 });
+    instruction.set_memory_displacement64(u64::from(i32::try_from(offset).ok()?.unsigned_abs()));
+    instruction.set_memory_displ_size(u32::from(offset != 0));
+    Some(OpKind::Memory)
 }

@@ -1,112 +1,188 @@
 //! The constants and tables of generated code, laid out so that it reads each kind as one stream.
 
-use std::ops::Range;
+use std::ops::{Deref, DerefMut, Range};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::WIDTH;
+/// Words in a cache line, and in the widest vector.
+const LINE: usize = 16;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[repr(C, align(32))]
-pub(super) struct Vector(pub [u32; WIDTH]);
+/// Words that start on a cache line, so that no vector straddles two.
+#[derive(Debug)]
+pub(super) struct Aligned {
+    words: Vec<u32>,
+    used: Range<usize>,
+}
+
+impl Aligned {
+    pub fn zeros(length: usize) -> Self {
+        let words = vec![0; length + LINE];
+        let start = words.as_ptr().addr().wrapping_neg() / size_of::<u32>() % LINE;
+        Self { words, used: start..start + length }
+    }
+}
+
+impl Deref for Aligned {
+    type Target = [u32];
+
+    fn deref(&self) -> &[u32] {
+        &self.words[self.used.clone()]
+    }
+}
+
+impl DerefMut for Aligned {
+    fn deref_mut(&mut self) -> &mut [u32] {
+        &mut self.words[self.used.clone()]
+    }
+}
+
+/// Tables that are read side by side: each one's words for the first step, then each one's for the second, and so on.
+#[derive(Default)]
+struct Stream {
+    /// The words that each table has in a step, and all its words.
+    tables: Vec<(Range<usize>, Arc<[u32]>)>,
+    /// Words in a step.
+    stride: usize,
+    /// What is left of the last vector that was set aside for tables narrower than one.
+    spare: Range<usize>,
+}
+
+impl Stream {
+    /// Adds a table with `width` words in each step, and returns its offset in bytes.
+    fn add(&mut self, words: Arc<[u32]>, width: usize, lanes: usize) -> usize {
+        let mut start = self.spare.start;
+        if width <= self.spare.len() {
+            self.spare.start += width;
+        } else {
+            start = self.stride;
+            self.stride += width.next_multiple_of(lanes);
+            if start + width < self.stride {
+                self.spare = start + width..self.stride;
+            }
+        }
+        self.tables.push((start..start + width, words));
+        start * size_of::<u32>()
+    }
+
+    /// A table that ends early goes on with its last word.
+    fn interleave(&self, steps: usize) -> Aligned {
+        let mut stream = Aligned::zeros(steps * self.stride);
+        for (step, words) in stream.chunks_exact_mut(self.stride.max(1)).enumerate() {
+            for (place, table) in &self.tables {
+                let (words, rest) = (&mut words[place.clone()], table.get(step * place.len()..).unwrap_or_default());
+                match (words, rest) {
+                    ([word], [next, ..]) => *word = *next,
+                    (words, rest) => {
+                        let (given, filled) = words.split_at_mut(rest.len().min(place.len()));
+                        given.copy_from_slice(&rest[..given.len()]);
+                        filled.fill(table.last().copied().unwrap_or_default());
+                    }
+                }
+            }
+        }
+        stream
+    }
+}
 
 /// Collects data as the code asks for it. Each method returns an offset in bytes.
 #[derive(Default)]
 pub(super) struct DataBuilder {
+    lanes: usize,
     group: usize,
-    constants: Vec<Vector>,
-    known_constants: FxHashMap<Vector, usize>,
-    columns: Vec<Vec<Vector>>,
-    rows: Vec<Arc<[u32]>>,
+    size: [usize; 2],
+    constants: Stream,
+    known_constants: FxHashMap<Arc<[u32]>, usize>,
+    columns: Stream,
+    rows: Stream,
 }
 
 #[derive(Debug)]
 pub(super) struct Data {
-    /// Blocks in a group.
-    pub group: usize,
-    constants: Vec<Vector>,
-    /// Every table's vectors for the first group, then for the second, and so on.
-    columns: Vec<Vector>,
-    column_tables: usize,
-    /// Every table's word for the first row, then for the second, and so on.
-    rows: Vec<u32>,
-    row_tables: usize,
-}
-
-/// Splits a word for each column into blocks. The last block is filled up with the last word.
-pub(super) fn blocks_of(words: &[u32]) -> Vec<Vector> {
-    let (whole, rest) = words.as_chunks::<WIDTH>();
-    let last = (!rest.is_empty()).then(|| std::array::from_fn(|lane| rest[lane.min(rest.len() - 1)]));
-    whole.iter().copied().chain(last).map(Vector).collect()
+    pub pixels_in_group: usize,
+    constants: Aligned,
+    columns: Aligned,
+    words_in_group: usize,
+    rows: Aligned,
+    words_in_row: usize,
 }
 
 impl DataBuilder {
-    pub fn new(group: usize) -> Self {
-        Self { group, ..Self::default() }
+    /// `group` is the number of blocks in a group, and `size` the picture's.
+    pub fn new(lanes: usize, group: usize, size: [usize; 2]) -> Self {
+        Self { lanes, group, size, ..Self::default() }
     }
 
-    pub fn constant(&mut self, vector: Vector) -> usize {
-        let index = *self.known_constants.entry(vector).or_insert_with(|| {
-            self.constants.push(vector);
-            self.constants.len() - 1
-        });
-        index * size_of::<Vector>()
+    /// Adds one word or whole vectors.
+    pub fn constant(&mut self, words: &[u32]) -> usize {
+        if let Some(&offset) = self.known_constants.get(words) {
+            return offset;
+        }
+        let words: Arc<[u32]> = words.into();
+        let offset = self.constants.add(words.clone(), words.len(), self.lanes);
+        self.known_constants.insert(words, offset);
+        offset
     }
 
-    /// Adds a table with a vector for each block.
-    pub fn column(&mut self, blocks: Vec<Vector>) -> usize {
-        self.columns.push(blocks);
-        self.group_stride() - self.group * size_of::<Vector>()
+    /// Adds a table with a word for each column.
+    pub fn for_columns(&mut self, words: Arc<[u32]>) -> usize {
+        self.columns.add(words, self.group * self.lanes, self.lanes)
+    }
+
+    /// Adds a table with a word for each block.
+    pub fn for_blocks(&mut self, words: Arc<[u32]>) -> usize {
+        self.columns.add(words, self.group, self.lanes)
+    }
+
+    /// Adds a table with a word for each row.
+    pub fn for_rows(&mut self, words: Arc<[u32]>) -> usize {
+        self.rows.add(words, 1, 1)
     }
 
     /// Whether further tables may be added where the code could do without them.
     pub fn has_room_for_columns(&self) -> bool {
         const MOST_BYTES: usize = 32 << 20;
-        self.columns.first().is_none_or(|table| self.columns.len() * table.len() * size_of::<Vector>() < MOST_BYTES)
+        self.groups() * self.group_stride() < MOST_BYTES
     }
 
-    /// Adds a table with a word for each row.
-    pub fn row(&mut self, words: Arc<[u32]>) -> usize {
-        self.rows.push(words);
-        (self.rows.len() - 1) * size_of::<u32>()
-    }
-
-    /// The bytes from one group's vectors to the next group's.
+    /// The bytes from one group's part of the column tables to the next group's.
     pub fn group_stride(&self) -> usize {
-        self.columns.len() * self.group * size_of::<Vector>()
+        self.columns.stride * size_of::<u32>()
     }
 
-    pub fn finish(self, [width, height]: [usize; 2]) -> Data {
-        let (group, blocks) = (self.group, width.div_ceil(WIDTH));
-        let mut columns = Vec::with_capacity(blocks.next_multiple_of(group) * self.columns.len());
-        for first in (0..blocks).step_by(group) {
-            for table in &self.columns {
-                // The last group is filled up with the last block.
-                columns.extend((first..first + group).map(|block| table[block.min(blocks - 1)]));
-            }
-        }
+    /// The picture's width, filled up to whole groups.
+    pub fn padded_width(&self) -> usize {
+        self.groups() * self.group * self.lanes
+    }
+
+    fn groups(&self) -> usize {
+        self.size[0].div_ceil(self.group * self.lanes)
+    }
+
+    pub fn finish(self) -> Data {
         Data {
-            group,
-            columns,
-            column_tables: self.columns.len(),
-            rows: (0..height).flat_map(|row| self.rows.iter().map(move |table| table[row])).collect(),
-            row_tables: self.rows.len(),
-            constants: self.constants,
+            pixels_in_group: self.group * self.lanes,
+            constants: self.constants.interleave(1),
+            columns: self.columns.interleave(self.groups()),
+            words_in_group: self.columns.stride,
+            rows: self.rows.interleave(self.size[1]),
+            words_in_row: self.rows.stride,
         }
     }
 }
 
 impl Data {
-    pub fn constants(&self) -> &[Vector] {
+    pub fn constants(&self) -> &[u32] {
         &self.constants
     }
 
-    pub fn blocks(&self, blocks: Range<usize>) -> &[Vector] {
-        &self.columns[blocks.start * self.column_tables..blocks.end * self.column_tables]
+    /// The tables for these columns, which are whole groups.
+    pub fn columns(&self, columns: Range<usize>) -> &[u32] {
+        let [start, end] = [columns.start, columns.end].map(|at| at / self.pixels_in_group * self.words_in_group);
+        &self.columns[start..end]
     }
 
     pub fn row(&self, row: usize) -> &[u32] {
-        &self.rows[row * self.row_tables..][..self.row_tables]
+        &self.rows[row * self.words_in_row..][..self.words_in_row]
     }
 }

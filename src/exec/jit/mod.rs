@@ -1,4 +1,4 @@
-//! Generates x86-64 machine code, with AVX2 and FMA, that draws a row in groups of blocks of eight pixels.
+//! Generates x86-64 machine code, for AVX2 or AVX-512, that draws a row in groups of blocks. A block is one vector.
 //!
 //! The code is a leaf function in the System V convention, which Rust can call on Windows too. It uses no stack,
 //! and touches no memory but what [`Runner::draw_row`] hands it:
@@ -17,31 +17,36 @@
 mod assembler;
 mod data;
 mod emit;
+mod encodings;
 mod fetch;
+mod idioms;
+mod loops;
 mod operations;
 mod registers;
 
-use data::{Data, Vector};
+use data::{Aligned, Data};
+use encodings::InstructionSet;
+use fearless_simd::Level;
 use memmap2::{Mmap, MmapMut};
 
 use super::Texels;
 use crate::opt::{Tabulated, legalize};
 
-/// Pixels in one block.
-const WIDTH: usize = 8;
+/// The most pixels in one block.
+const MAX_LANES: usize = 16;
 /// The most blocks that the code works on at once.
 const MAX_GROUP: usize = 4;
 
-/// Compiling more operations than this would take too much memory.
-const LONGEST_PROGRAM: usize = 100_000;
+/// Compiling a program that costs more than this would take too much memory.
+const COSTLIEST_PROGRAM: usize = 3_000_000;
 
 /// Returns 0 if it gave up on a loop.
 type RowFunction = unsafe extern "sysv64" fn(
-    scratch: *mut Vector,
-    columns: *const Vector,
+    scratch: *mut u32,
+    columns: *const u32,
     row: *const u32,
     start: usize,
-    constants: *const Vector,
+    constants: *const u32,
     end: usize,
 ) -> u32;
 
@@ -55,26 +60,23 @@ pub(super) struct Jit {
     /// The program's tables, which the code reads as further images.
     tables: Vec<std::sync::Arc<[u32]>>,
     outputs: usize,
-    scratch_vectors: usize,
+    scratch_words: usize,
 }
 
 /// Generated code with one thread's memory.
 pub(super) struct Runner<'a> {
     jit: &'a Jit,
     /// It holds the addresses of images that live for `'a`.
-    scratch: Vec<Vector>,
+    scratch: Aligned,
     /// For each output, room for a group that reaches past the row's end.
-    spare: Vec<[[u8; 4]; WIDTH * MAX_GROUP]>,
+    spare: Vec<[[u8; 4]; MAX_LANES * MAX_GROUP]>,
 }
 
 impl Jit {
-    /// `None` if the processor lacks the instructions, the program is too long or has an operation without one, or the system
-    /// refuses executable memory.
-    pub fn compile(code: &Tabulated, size: [usize; 2], images: &[Texels<'_>]) -> Option<Self> {
-        if !is_x86_feature_detected!("avx2") || !is_x86_feature_detected!("fma") {
-            return None;
-        }
-        if code.program.ops.len() > LONGEST_PROGRAM {
+    /// `None` if the level is below AVX2, the program is too long, or the system refuses executable memory.
+    pub fn compile(code: &Tabulated, size: [usize; 2], images: &[Texels<'_>], level: Level) -> Option<Self> {
+        let set = InstructionSet::of(level)?;
+        if code.program.computed().map(|(_, op)| op.cost()).sum::<usize>() > COSTLIEST_PROGRAM {
             return None;
         }
         let program = legalize(&code.program);
@@ -85,7 +87,7 @@ impl Jit {
         if lengths.iter().any(|&length| length == 0 || i32::try_from(length).is_err()) {
             return None;
         }
-        let emitted = emit::emit(&program, &code.tables, size, &lengths, images.len())?;
+        let emitted = emit::emit(set, &program, &code.tables, size, &lengths, images.len())?;
         let mut writable = MmapMut::map_anon(emitted.bytes.len()).ok()?;
         writable.copy_from_slice(&emitted.bytes);
         let code = writable.make_exec().ok()?;
@@ -96,23 +98,23 @@ impl Jit {
             image_lengths,
             outputs: program.outputs.len(),
             tables: program.tables,
-            scratch_vectors: emitted.scratch_vectors,
+            scratch_words: emitted.scratch_words,
         })
     }
 
     pub fn runner<'a>(&'a self, images: &[Texels<'a>]) -> Runner<'a> {
         assert!(images.iter().map(|image| image.len()).eq(self.image_lengths.iter().copied()), "an image changed size");
-        let mut scratch = vec![Vector::default(); self.scratch_vectors];
+        let mut scratch = Aligned::zeros(self.scratch_words);
         let addresses = images.iter().map(|image| image.as_ptr().expose_provenance());
         let addresses = addresses.chain(self.tables.iter().map(|table| table.as_ptr().expose_provenance()));
         addresses.enumerate().for_each(|(index, address)| store_address(&mut scratch, index, address));
-        Runner { jit: self, scratch, spare: vec![[[0; 4]; WIDTH * MAX_GROUP]; self.outputs] }
+        Runner { jit: self, scratch, spare: vec![[[0; 4]; MAX_LANES * MAX_GROUP]; self.outputs] }
     }
 
     /// Draws `pixels` of a row from column `first`, which are whole groups, at the start of each output.
     fn draw_groups<'p>(
         &self,
-        scratch: &mut [Vector],
+        scratch: &mut [u32],
         [first, row]: [usize; 2],
         pixels: usize,
         outputs: impl ExactSizeIterator<Item = &'p mut [[u8; 4]]>,
@@ -120,11 +122,11 @@ impl Jit {
         if pixels == 0 {
             return true;
         }
-        assert!(outputs.len() == self.outputs && pixels.is_multiple_of(self.data.group * WIDTH));
+        assert!(outputs.len() == self.outputs && pixels.is_multiple_of(self.data.pixels_in_group));
         for (output, index) in outputs.zip(self.image_lengths.len() + self.tables.len()..) {
             store_address(scratch, index, output[..pixels].as_mut_ptr().expose_provenance());
         }
-        let (columns, row) = (self.data.blocks(first / WIDTH..(first + pixels) / WIDTH), self.data.row(row));
+        let (columns, row) = (self.data.columns(first..first + pixels), self.data.row(row));
         // SAFETY: `code` is a whole function of this type, for instructions that the processor was found to have.
         // It writes only `scratch`, which has the size that it was emitted for, and `pixels` words of each output,
         // which is borrowed for this call. It reads those, the three slices of `data`, and the images. The images outlive
@@ -137,16 +139,15 @@ impl Jit {
     }
 }
 
-fn store_address(scratch: &mut [Vector], index: usize, address: usize) {
-    let (vector, lane) = (index * 2 / WIDTH, index * 2 % WIDTH);
-    scratch[vector].0[lane..lane + 2].copy_from_slice(&[address as u32, (address >> 32) as u32]);
+fn store_address(scratch: &mut [u32], index: usize, address: usize) {
+    scratch[2 * index..][..2].copy_from_slice(&[address as u32, (address >> 32) as u32]);
 }
 
 impl Runner<'_> {
     /// Returns false if a loop ran too long, in which case the row is not whole.
     pub fn draw_row(&mut self, row: usize, planes: &mut [&mut [[u8; 4]]]) -> bool {
         let Self { jit, scratch, spare } = self;
-        let ([width, height], group) = (jit.size, jit.data.group * WIDTH);
+        let ([width, height], group) = (jit.size, jit.data.pixels_in_group);
         assert!(row < height);
         let (whole, rest) = (width - width % group, width % group);
         let last = spare.iter_mut().map(|spare| &mut spare[..]);

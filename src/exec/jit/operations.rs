@@ -1,12 +1,9 @@
 //! The instructions for each operation.
 
-use std::array::from_fn;
-
-use iced_x86::Code::{self, *};
-use iced_x86::Register;
-
-use super::assembler::{Operand, asm};
+use super::assembler::{Operand, Vector, asm};
 use super::emit::Emitter;
+use super::encodings::*;
+use super::idioms::Selector;
 use super::registers::TEMPORARIES;
 use crate::ir::{Binary, Op, SIGN_BIT, Ternary, Unary, Value};
 
@@ -15,37 +12,31 @@ const ZERO_BYTES: u32 = 0x8080_8000;
 
 impl Emitter<'_> {
     /// Returns the register that holds the result; `None` for an operation that has no instruction.
-    pub fn operation(&mut self, value: Value) -> Option<Register> {
+    pub fn operation(&mut self, value: Value) -> Option<Vector> {
         match self.program.op(value) {
             Op::Unary(op, a) => self.unary(value, op, a),
             Op::Binary(op, [a, b]) => self.binary(value, op, a, b),
             Op::Ternary(Ternary::Mad, operands) => Some(self.mad(value, operands)),
-            Op::Ternary(Ternary::Select, [condition, then, otherwise]) => {
-                let (condition, otherwise, then) =
-                    (self.in_register(condition), self.in_register(otherwise), self.source(then));
-                let result = self.result(value);
-                asm!(self.code, VEX_Vblendvps_ymm_ymm_ymmm256_ymm, result, otherwise, then, condition);
-                Some(result)
-            }
+            Op::Ternary(Ternary::Select, operands) => Some(self.select(value, operands)),
             Op::Pack(channels) => Some(self.pack(value, channels)),
-            Op::Lookup(table, index) => Some(self.gather(value, self.first_table + table.0 as usize, index, None)),
+            Op::Lookup(table, index) => Some(self.look_up(value, table, index)),
             Op::Fetch(image, [column, row_start]) => Some(self.fetch(value, image.into(), column, row_start)),
             _ => None,
         }
     }
 
-    fn unary(&mut self, value: Value, op: Unary, a: Value) -> Option<Register> {
+    fn unary(&mut self, value: Value, op: Unary, a: Value) -> Option<Vector> {
         let (code, mode) = match op {
             Unary::Neg | Unary::Abs | Unary::Byte(_) | Unary::Channel(_) => {
                 return Some(self.with_pattern(value, op, a));
             }
-            Unary::RoundEven => (VEX_Vroundps_ymm_ymmm256_imm8, Some(8)),
-            Unary::Floor => (VEX_Vroundps_ymm_ymmm256_imm8, Some(9)),
-            Unary::Ceil => (VEX_Vroundps_ymm_ymmm256_imm8, Some(10)),
-            Unary::Trunc => (VEX_Vroundps_ymm_ymmm256_imm8, Some(11)),
-            Unary::Sqrt => (VEX_Vsqrtps_ymm_ymmm256, None),
-            Unary::FloatToInt => (VEX_Vcvttps2dq_ymm_ymmm256, None),
-            Unary::IntToFloat => (VEX_Vcvtdq2ps_ymm_ymmm256, None),
+            Unary::RoundEven => (ROUND, Some(8)),
+            Unary::Floor => (ROUND, Some(9)),
+            Unary::Ceil => (ROUND, Some(10)),
+            Unary::Trunc => (ROUND, Some(11)),
+            Unary::Sqrt => (SQRT, None),
+            Unary::FloatToInt => (TRUNCATE_TO_INT, None),
+            Unary::IntToFloat => (TO_FLOAT, None),
             Unary::LegacyRcp | Unary::Sin | Unary::Cos | Unary::Exp2 | Unary::Log2 => return None,
         };
         let (a, result) = (self.source(a), self.result(value));
@@ -57,67 +48,89 @@ impl Emitter<'_> {
     }
 
     /// The unary operations that start by combining the operand with a constant.
-    fn with_pattern(&mut self, value: Value, op: Unary, a: Value) -> Register {
+    fn with_pattern(&mut self, value: Value, op: Unary, a: Value) -> Vector {
         let (a, result) = (self.in_register(a), self.result(value));
         match op {
             Unary::Byte(index) => {
-                let pattern = self.constant(from_fn(|lane| ZERO_BYTES | (lane as u32 % 4 * 4 + u32::from(index))));
-                asm!(self.code, VEX_Vpshufb_ymm_ymm_ymmm256, result, a, pattern);
-                asm!(self.code, VEX_Vcvtdq2ps_ymm_ymmm256, result, result);
+                let pattern = self.constant(|lane| ZERO_BYTES | (lane % 4 * 4 + u32::from(index)));
+                asm!(self.code, SHUFFLE_BYTES, result, a, pattern);
+                asm!(self.code, TO_FLOAT, result, result);
             }
             Unary::Channel(index) => {
                 // This picks the byte and triples it at once. Bytes 2 and 3 land in the upper half of the word.
                 let scale = if index < 2 { Unary::CHANNEL_SCALE } else { Unary::CHANNEL_SCALE / 65_536.0 };
-                asm!(self.code, VEX_Vpmaddubsw_ymm_ymm_ymmm256, result, a, self.splat(3 << (8 * index)));
-                asm!(self.code, VEX_Vcvtdq2ps_ymm_ymmm256, result, result);
-                asm!(self.code, VEX_Vmulps_ymm_ymm_ymmm256, result, result, self.splat(scale.to_bits()));
+                asm!(self.code, DOT_BYTES, result, a, self.constant(|_| 3 << (8 * index)));
+                asm!(self.code, TO_FLOAT, result, result);
+                asm!(self.code, MUL, result, result, self.splat(scale.to_bits()));
             }
-            Unary::Neg => asm!(self.code, VEX_Vxorps_ymm_ymm_ymmm256, result, a, self.splat(SIGN_BIT)),
-            _ => asm!(self.code, VEX_Vandps_ymm_ymm_ymmm256, result, a, self.splat(!SIGN_BIT)),
+            Unary::Neg => asm!(self.code, XOR, result, a, self.splat(SIGN_BIT)),
+            _ => asm!(self.code, AND, result, a, self.splat(!SIGN_BIT)),
         }
         result
     }
 
-    fn binary(&mut self, value: Value, op: Binary, a: Value, b: Value) -> Option<Register> {
+    fn binary(&mut self, value: Value, op: Binary, a: Value, b: Value) -> Option<Vector> {
         use Binary::*;
-        const COMPARE: Code = VEX_Vcmpps_ymm_ymm_ymmm256_imm8;
         let prefers_swap = self.registers.find(a).is_none() && self.registers.find(b).is_some();
         let swaps = op == IntLess || prefers_swap && (op.is_commutative() || matches!(op, Less | LessEqual));
         let (code, predicate) = match op {
-            Add => (VEX_Vaddps_ymm_ymm_ymmm256, None),
-            Sub => (VEX_Vsubps_ymm_ymm_ymmm256, None),
-            Mul => (VEX_Vmulps_ymm_ymm_ymmm256, None),
-            Div => (VEX_Vdivps_ymm_ymm_ymmm256, None),
-            Lesser => (VEX_Vminps_ymm_ymm_ymmm256, None),
-            Greater => (VEX_Vmaxps_ymm_ymm_ymmm256, None),
+            Add => (ADD, None),
+            Sub => (SUB, None),
+            Mul => (MUL, None),
+            Div => (DIV, None),
+            Lesser => (MIN, None),
+            Greater => (MAX, None),
             Less => (COMPARE, Some(if swaps { 0x1e } else { 0x11 })),
             LessEqual => (COMPARE, Some(if swaps { 0x1d } else { 0x12 })),
             Equal => (COMPARE, Some(0)),
             NotEqual => (COMPARE, Some(4)),
-            And => (VEX_Vandps_ymm_ymm_ymmm256, None),
-            Or => (VEX_Vorps_ymm_ymm_ymmm256, None),
-            Xor => (VEX_Vxorps_ymm_ymm_ymmm256, None),
-            IntAdd => (VEX_Vpaddd_ymm_ymm_ymmm256, None),
-            IntSub => (VEX_Vpsubd_ymm_ymm_ymmm256, None),
-            IntMul => (VEX_Vpmulld_ymm_ymm_ymmm256, None),
-            IntLess => (VEX_Vpcmpgtd_ymm_ymm_ymmm256, None),
-            IntEqual => (VEX_Vpcmpeqd_ymm_ymm_ymmm256, None),
-            ShiftLeft => (VEX_Vpsllvd_ymm_ymm_ymmm256, None),
-            ShiftRight => (VEX_Vpsrlvd_ymm_ymm_ymmm256, None),
-            ShiftRightSigned => (VEX_Vpsravd_ymm_ymm_ymmm256, None),
+            And => (AND, None),
+            Or => (OR, None),
+            Xor => (XOR, None),
+            IntAdd => (INT_ADD, None),
+            IntSub => (INT_SUB, None),
+            IntMul => (INT_MUL, None),
+            IntLess => (INT_GREATER, None),
+            IntEqual => (INT_EQUAL, None),
+            ShiftLeft => (SHIFT_LEFT, None),
+            ShiftRight => (SHIFT_RIGHT, None),
+            ShiftRightSigned => (SHIFT_RIGHT_SIGNED, None),
             UintDiv | LegacyMul | Min | Max => return None,
         };
         let (a, b) = if swaps { (b, a) } else { (a, b) };
         let (a, b, result) = (self.in_register(a), self.source(b), self.result(value));
-        match predicate {
-            Some(predicate) => asm!(self.code, code, result, a, b, Operand::Byte(predicate)),
-            None => asm!(self.code, code, result, a, b),
+        let sources = [a.into(), b, Operand::Byte(predicate.unwrap_or_default())];
+        if predicate.is_some() || matches!(op, IntLess | IntEqual) {
+            let sources = &sources[..2 + usize::from(predicate.is_some())];
+            let selector = self.code.compare(code, result, sources, self.registers.block);
+            self.remember_selector(value, selector);
+        } else {
+            asm!(self.code, code, result, a, b);
         }
         Some(result)
     }
 
+    fn select(&mut self, value: Value, [condition, then, otherwise]: [Value; 3]) -> Vector {
+        let block = self.registers.block;
+        let selector = match self.selectors[block] {
+            Some((held, selector)) if held == condition => selector,
+            _ => {
+                let vector = self.in_register(condition);
+                self.code.selector(vector, block)
+            }
+        };
+        self.remember_selector(condition, selector);
+        let (otherwise, then, result) = (self.in_register(otherwise), self.source(then), self.result(value));
+        self.code.blend(result, selector, then, otherwise);
+        result
+    }
+
+    fn remember_selector(&mut self, condition: Value, selector: Selector) {
+        self.selectors[self.registers.block] = selector.lasts().then_some((condition, selector));
+    }
+
     /// The instruction overwrites one of its operands, so it is best given one that is not needed again.
-    fn mad(&mut self, value: Value, [a, b, c]: [Value; 3]) -> Register {
+    fn mad(&mut self, value: Value, [a, b, c]: [Value; 3]) -> Vector {
         let mut is_spent = |operand| self.registers.find(operand).is_some() && !self.registers.is_needed_again(operand);
         let spent = [c, a, b].into_iter().find(|&operand| is_spent(operand));
         let overwritten = spent
@@ -133,14 +146,14 @@ impl Emitter<'_> {
             (first, second) = (second, first);
         }
         let code = match swaps {
-            _ if overwritten == c => VEX_Vfmadd231ps_ymm_ymm_ymmm256,
-            true => VEX_Vfmadd132ps_ymm_ymm_ymmm256,
-            false => VEX_Vfmadd213ps_ymm_ymm_ymmm256,
+            _ if overwritten == c => MAD_231,
+            true => MAD_132,
+            false => MAD_213,
         };
         let (first, second) = (self.in_register(first), self.source(second));
         let result = if spent.is_some() {
             let register = self.in_register(overwritten);
-            self.registers.take_over(overwritten, value);
+            self.registers.assign(register, value);
             register
         } else {
             let register = self.registers.take(value);
@@ -152,29 +165,30 @@ impl Emitter<'_> {
     }
 
     /// The packing instructions clamp. NaN, and floats too large to convert, come out of them as 0.
-    fn pack(&mut self, value: Value, channels: [Value; 4]) -> Register {
+    fn pack(&mut self, value: Value, channels: [Value; 4]) -> Vector {
         let result = self.registers.take(value);
         let [low, high] = TEMPORARIES;
         for (index, (channel, level)) in channels.into_iter().zip([low, high, result, high]).enumerate() {
             let mut source = self.source(channel);
             if self.program.facts[channel.index()].high > 1e6 {
-                asm!(self.code, VEX_Vmovaps_ymm_ymmm256, level, self.splat(1f32.to_bits()));
-                asm!(self.code, VEX_Vminps_ymm_ymm_ymmm256, level, level, source);
+                let one = self.splat(1f32.to_bits());
+                self.code.load(level, one);
+                asm!(self.code, MIN, level, level, source);
                 source = level.into();
-            } else if !matches!(source, Operand::Register(_)) {
-                asm!(self.code, VEX_Vmovaps_ymm_ymmm256, level, source);
+            } else if !matches!(source, Operand::Vector(_)) {
+                self.code.load(level, source);
                 source = level.into();
             }
-            asm!(self.code, VEX_Vmulps_ymm_ymm_ymmm256, level, source, self.splat(255f32.to_bits()));
-            asm!(self.code, VEX_Vcvtps2dq_ymm_ymmm256, level, level);
+            asm!(self.code, MUL, level, source, self.splat(255f32.to_bits()));
+            asm!(self.code, ROUND_TO_INT, level, level);
             if index % 2 == 1 {
                 let pair = if index == 1 { low } else { result };
-                asm!(self.code, VEX_Vpackssdw_ymm_ymm_ymmm256, pair, pair, high);
+                asm!(self.code, PACK_WORDS, pair, pair, high);
             }
         }
-        asm!(self.code, VEX_Vpackuswb_ymm_ymm_ymmm256, result, low, result);
-        let interleave = self.constant(from_fn(|lane| 0x0c08_0400 + lane as u32 % 4 * 0x0101_0101));
-        asm!(self.code, VEX_Vpshufb_ymm_ymm_ymmm256, result, result, interleave);
+        asm!(self.code, PACK_HALVES, result, low, result);
+        let interleave = self.constant(|lane| 0x0c08_0400 + lane % 4 * 0x0101_0101);
+        asm!(self.code, SHUFFLE_BYTES, result, result, interleave);
         result
     }
 }

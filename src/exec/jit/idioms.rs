@@ -1,0 +1,123 @@
+//! The few things that AVX2 and AVX-512 do with different instructions. No other file tells them apart.
+//!
+//! A condition is a vector in both. AVX-512 blends by a mask register, of which each block has one for its latest
+//! condition.
+
+use iced_x86::Code::*;
+use iced_x86::Register::{self, K1, K7, R11, RAX};
+
+use super::assembler::{Assembler, Operand, Vector, asm};
+use super::encodings::InstructionSet::{Avx2, Avx512};
+use super::encodings::{BROADCAST, Encodings, LOAD, PERMUTE, XOR};
+use super::registers::TEMPORARIES;
+
+/// Free for use within one idiom.
+const TEMPORARY_MASK: Register = K7;
+
+/// A condition that is ready for [`Assembler::blend`].
+#[derive(Clone, Copy)]
+pub(super) struct Selector(Operand);
+
+impl Selector {
+    /// Whether it holds until its block's next comparison or selector, whatever becomes of the vector registers.
+    pub fn lasts(self) -> bool {
+        matches!(self.0, Operand::Register(_))
+    }
+}
+
+fn mask_of(block: usize) -> Register {
+    K1 + block as u32
+}
+
+impl Assembler {
+    pub fn load(&mut self, to: Vector, from: Operand) {
+        match from {
+            Operand::Word(..) => asm!(self, BROADCAST, to, from.without_broadcast()),
+            _ if from == to.into() => {}
+            _ => asm!(self, LOAD, to, from),
+        }
+    }
+
+    /// Sets `result` to all ones or all zeros.
+    pub fn compare(&mut self, code: Encodings, result: Vector, sources: &[Operand], block: usize) -> Selector {
+        let destination = if self.set == Avx2 { result.into() } else { mask_of(block).into() };
+        let mut operands = [destination; 4];
+        operands[1..=sources.len()].copy_from_slice(sources);
+        self.instruction(code, &operands[..=sources.len()]);
+        if self.set == Avx512 {
+            asm!(self, EVEX_Vpmovm2d_zmm_kr, result, destination);
+        }
+        Selector(destination)
+    }
+
+    pub fn selector(&mut self, condition: Vector, block: usize) -> Selector {
+        if self.set == Avx2 {
+            return Selector(condition.into());
+        }
+        asm!(self, EVEX_Vpmovd2m_kr_zmm, mask_of(block), condition);
+        Selector(mask_of(block).into())
+    }
+
+    pub fn blend(&mut self, result: Vector, Selector(selector): Selector, then: Operand, otherwise: Vector) {
+        match selector {
+            Operand::Register(mask) => {
+                asm!(self, EVEX_Vblendmps_zmm_k1z_zmm_zmmm512b32, Operand::Masked(result, mask), otherwise, then);
+            }
+            _ => asm!(self, VEX_Vblendvps_ymm_ymm_ymmm256_ymm, result, otherwise, then, selector),
+        }
+    }
+
+    /// Sets the zero flag if the condition holds in no lane, and the carry flag if it holds in all. `ones` is all ones.
+    pub fn test_condition(&mut self, condition: Vector, ones: Operand) {
+        match self.set {
+            Avx2 => asm!(self, VEX_Vtestps_ymm_ymmm256, condition, ones),
+            Avx512 => {
+                asm!(self, EVEX_Vpmovd2m_kr_zmm, TEMPORARY_MASK, condition);
+                asm!(self, VEX_Kortestw_kr_kr, TEMPORARY_MASK, TEMPORARY_MASK);
+            }
+        }
+    }
+
+    /// Sets the zero flag if no lane has any of `bits`.
+    pub fn test_bits(&mut self, words: Vector, bits: Operand) {
+        match self.set {
+            Avx2 => asm!(self, VEX_Vptest_ymm_ymmm256, words, bits),
+            Avx512 => {
+                asm!(self, EVEX_Vptestmd_kr_k1_zmm_zmmm512b32, TEMPORARY_MASK, words, bits);
+                asm!(self, VEX_Kortestw_kr_kr, TEMPORARY_MASK, TEMPORARY_MASK);
+            }
+        }
+    }
+
+    /// Replaces each lane's number with that one of the `span` words from `r11[rax]`, and reads no others.
+    /// `span` is a vector or a window. Overwrites the second temporary.
+    pub fn permute_from_memory(&mut self, order: Vector, span: usize) {
+        let first = Operand::Indexed(R11, RAX, 0);
+        if span == self.set.lanes() {
+            return asm!(self, PERMUTE, order, order, first);
+        }
+        let second = Operand::Indexed(R11, RAX, self.set.vector_bytes());
+        asm!(self, LOAD, TEMPORARIES[1], first);
+        asm!(self, EVEX_Vpermi2ps_zmm_k1z_zmm_zmmm512b32, order, TEMPORARIES[1], second);
+    }
+
+    /// Reads from `r11` at the indices in the first temporary. Overwrites the second.
+    ///
+    /// On Zen 5 this takes 0.4 ns a lane, and so does each way of putting plain loads together.
+    pub fn gather(&mut self, result: Vector) {
+        let [indices, mask] = TEMPORARIES;
+        let words = Operand::Scattered(R11, indices);
+        // A gather merges into its destination, and would wait for whatever last wrote it.
+        asm!(self, XOR, result, result, result);
+        match self.set {
+            Avx2 => {
+                asm!(self, VEX_Vpcmpeqd_ymm_ymm_ymmm256, mask, mask, mask);
+                asm!(self, VEX_Vpgatherdd_ymm_vm32y_ymm, result, words, mask);
+            }
+            Avx512 => {
+                asm!(self, VEX_Kxnorw_kr_kr_kr, TEMPORARY_MASK, Register::K0, Register::K0);
+                asm!(self, EVEX_Vpgatherdd_zmm_k1_vm32z, Operand::Masked(result, TEMPORARY_MASK), words);
+            }
+        }
+    }
+}
