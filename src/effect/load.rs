@@ -196,12 +196,13 @@ impl Loader<'_> {
             self.sources,
             code,
             syntax,
-            Environment { files: &self.family.files, defines, include_folders },
+            Environment { files: &self.family.files, defines, include_folders, built_in: &[] },
         )?;
 
         let by_name = api.map_or(has_suffix(path, ".hlsl") || has_suffix(path, ".fxc"), |api| api == Api::Direct3d11);
         let is_modern = effect::prefers_direct3d_11(&source.tokens).unwrap_or(by_name);
         let options = effect::Options {
+            grammar: effect::Grammar::Hlsl,
             arithmetic: if is_modern { Arithmetic::Ieee } else { Arithmetic::Legacy },
             entry: entry.as_deref().or(premultiplied.then_some(PREMULTIPLIED_ENTRY)),
             usual_entries: &dialect.entries,

@@ -156,7 +156,7 @@ fn string_length(text: &str) -> Option<usize> {
     for (offset, c) in text.strip_prefix('"')?.char_indices() {
         match c {
             '"' if !escaped => return Some(offset + 2),
-            '\n' => break,
+            '\n' if !escaped => break,
             _ => escaped = c == '\\' && !escaped,
         }
     }

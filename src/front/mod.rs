@@ -16,5 +16,7 @@ mod states;
 pub(crate) mod syntax;
 mod token;
 
-pub(crate) use shader::{Dimension, InputOrder, Language, Profile, Shader, Stage, TextureUse, Watch, WordKind};
+pub(crate) use shader::{
+    Dimension, Grammar, InputOrder, Language, Profile, Shader, Stage, TextureUse, Watch, WordKind,
+};
 pub(crate) use token::{Number, Token, TokenKind};

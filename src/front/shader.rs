@@ -55,6 +55,15 @@ pub(crate) enum Language {
     Hlsl,
 }
 
+/// The language of an effect file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Grammar {
+    #[default]
+    Hlsl,
+    /// HLSL with passes and textures of its own, and with none of Microsoft's profiles.
+    ReshadeFx,
+}
+
 /// A shader's kind and version.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Profile {

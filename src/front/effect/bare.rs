@@ -59,13 +59,14 @@ pub(super) fn empty_pass(span: Span) -> Pass {
         assigned: Vec::new(),
         buffer_members: Vec::new(),
         texture_names: Vec::new(),
+        targets: Vec::new(),
         states: Vec::new(),
         setup: Builder::new(Arithmetic::Ieee).finish(Vec::new()),
     }
 }
 
 fn lone_technique(name: &str, pass: Pass) -> Technique {
-    Technique { name: name.to_owned(), annotations: Annotations::default(), passes: vec![pass] }
+    Technique { name: name.to_owned(), annotations: Annotations::default(), passes: vec![pass], fault: None }
 }
 
 pub(super) fn listing(tokens: &[Token], whole: Span, sources: &Sources, order: InputOrder) -> Fallible<Module> {

@@ -6,6 +6,7 @@ mod pass;
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(crate) use super::Grammar;
 pub(crate) use super::states::{Channels, State, States, words};
 pub(crate) use bare::{prefers_direct3d_11, starts_as_listing};
 use rustc_hash::FxHashMap;
@@ -35,8 +36,10 @@ pub(crate) struct Module {
 pub(crate) struct Technique {
     pub name: String,
     pub annotations: Annotations,
-    /// There is at least one.
+    /// There is at least one, unless there is a fault.
     pub passes: Vec<Pass>,
+    /// Why it cannot run. That need not keep the file's other techniques from running.
+    pub fault: Option<Fault>,
 }
 
 #[derive(Debug)]
@@ -53,6 +56,8 @@ pub(crate) struct Pass {
     pub buffer_members: Vec<BufferMember>,
     /// The texture and sampler variables that stand for each stage.
     pub texture_names: Vec<(u8, String)>,
+    /// The texture variable that each output is drawn into, where the pass names one.
+    pub targets: Vec<(u8, String)>,
     /// In the order in which they apply.
     pub states: Vec<Assignment>,
     /// Computes the states' values from the globals.
@@ -70,6 +75,7 @@ pub(crate) struct Assignment {
 /// How to read a source file.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Options<'a> {
+    pub grammar: Grammar,
     /// The rules for HLSL.
     pub arithmetic: Arithmetic,
     /// The function to run in place of any technique.
@@ -111,13 +117,19 @@ pub(crate) fn compile(source: &Preprocessed, whole: Span, sources: &Sources, opt
     if bare::is_listing(&source.tokens) {
         return bare::listing(&source.tokens, whole, sources, options.input_order);
     }
-    let items = syntax::parse_file(source)?;
-    let mut unit =
-        hlsl::check(&items, sources, Rules { arithmetic: options.arithmetic, is_lenient: options.is_lenient })?;
+    let items = syntax::parse_file(source, options.grammar)?;
+    let mut unit = hlsl::check(
+        &items,
+        sources,
+        Rules { grammar: options.grammar, arithmetic: options.arithmetic, is_lenient: options.is_lenient },
+    )?;
+    if options.grammar == Grammar::ReshadeFx && unit.techniques.is_empty() {
+        return Err(Fault::new(Span { end: whole.start, ..whole }, "this file has no technique"));
+    }
     let is_bare = unit.techniques.is_empty() || options.entry.is_some();
     let entry = is_bare.then(|| bare::entry_point(&mut unit, whole, options)).transpose();
     entry
-        .and_then(|entry| Compiler::new(&unit, sources, options)?.module(entry))
+        .and_then(|entry| Compiler::new(&unit, sources, options)?.module(entry, source))
         .map_err(|fault| unit.with_other_faults(fault))
 }
 
@@ -139,7 +151,8 @@ impl<'a> Compiler<'a> {
     }
 
     /// `entry` is the function to run in place of the techniques.
-    fn module(mut self, entry: Option<Compilation>) -> Fallible<Module> {
+    fn module(mut self, entry: Option<Compilation>, source: &Preprocessed) -> Fallible<Module> {
+        self.warnings.extend_from_slice(&source.warnings);
         let globals = Globals::of(self.unit, &mut self.defaults)?;
         let techniques = match entry {
             Some(entry) => vec![self.lone_function(&entry)?],
@@ -170,11 +183,20 @@ impl<'a> Compiler<'a> {
             return Err(Fault::new(technique.span, "this technique has no pass"));
         }
         let name = technique.name.as_ref().map_or_else(|| index.to_string(), |name| name.text.to_string());
-        let passes = technique.passes.iter().map(|pass| self.pass(pass)).collect::<Fallible<_>>()?;
+        let mut settings = technique.passes.iter().flat_map(|pass| &pass.settings);
+        let fault = settings.find(|setting| matches!(setting.kind, tree::SettingKind::Compute)).map(|setting| {
+            Fault::new(
+                setting.name.span,
+                format!("the technique `{name}` has a compute shader, which madfx does not run"),
+            )
+        });
+        let passes =
+            technique.passes.iter().filter(|_| fault.is_none()).map(|pass| self.pass(pass)).collect::<Fallible<_>>()?;
         Ok(Technique {
             name,
             annotations: Annotations::of(&technique.annotations, self.unit, &mut self.defaults)?,
             passes,
+            fault,
         })
     }
 

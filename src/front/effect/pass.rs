@@ -146,6 +146,14 @@ impl<'c, 'a> PassBuilder<'c, 'a> {
                 let texture = self.compiler.defaults.object(value)?;
                 self.name_stage(stage, texture);
             }
+            SettingKind::Target => {
+                let (unit, texture) = (self.compiler.unit, self.compiler.defaults.object(value)?);
+                self.pass.targets.retain(|&(slot, _)| slot != stage);
+                self.pass
+                    .targets
+                    .extend(texture.variable.map(|variable| (stage, unit[variable].name.text.to_string())));
+            }
+            SettingKind::Compute => {}
             SettingKind::Words(state @ State::ShaderConstant(_, bank)) => {
                 let registers = self.registers(value, bank)?;
                 registers.into_iter().zip(index..u16::MAX).for_each(|(words, index)| self.push(state, index, words));

@@ -114,6 +114,14 @@ impl Target {
     /// For a function that fills a texture, which runs on the CPU.
     pub const FILL: &Self = &target("tx_1_0", Fill, 3, &[Noise, UniformLoops, Branches], AMPLE);
 
+    /// ReShade's compiler has no profiles, and refuses nothing that they would.
+    pub fn reshade(stage: Stage) -> &'static Self {
+        const ALL: &[Feature] = &[ImplicitLevel, ExplicitLevel, Derivatives, Discard, UniformLoops, Branches, Gather];
+        const ANY: Capacity = Capacity { samplers: 128, ..AMPLE };
+        static TARGETS: [Target; 2] = [target("vs_4_0", Vertex, 4, ALL, ANY), target("ps_4_0", Pixel, 4, ALL, ANY)];
+        &TARGETS[usize::from(stage != Vertex)]
+    }
+
     pub fn named(name: &str) -> Option<&'static Self> {
         TARGETS.iter().find(|target| target.name.eq_ignore_ascii_case(name))
     }

@@ -13,13 +13,14 @@ use super::intrinsic::Intrinsic;
 use super::profile::Target;
 use crate::front::states::State;
 use crate::front::syntax::{BinaryOperator, Name, UnaryOperator};
-use crate::front::{Stage, Token};
+use crate::front::{Grammar, Stage, Token};
 use crate::source::{Fallible, Fault, Span};
 
 pub(crate) type Operand = Handle<Expression>;
 
 #[derive(Debug, Default)]
 pub(crate) struct Unit {
+    pub grammar: Grammar,
     pub expressions: Arena<Expression>,
     pub variables: Arena<Variable>,
     pub functions: Arena<Function>,
@@ -271,7 +272,7 @@ pub(crate) enum Access {
     },
     /// One channel of four texels, with no offset, one, or one for each.
     Gather {
-        sampler: Operand,
+        sampler: Option<Operand>,
         position: Operand,
         channel: Option<usize>,
         offsets: Vec<Operand>,
@@ -285,6 +286,10 @@ pub(crate) enum Access {
     LevelOfDetail {
         position: Operand,
         is_clamped: bool,
+    },
+    /// Gives the sides, as floats.
+    Sides {
+        level: Option<Operand>,
     },
     /// Assigns the sides and then, if a level is given, the number of levels.
     Size {
@@ -357,6 +362,10 @@ pub(crate) enum SettingKind {
     },
     Sampler,
     Texture,
+    /// The index is that of the output which is drawn into the texture.
+    Target,
+    /// The value means nothing.
+    Compute,
     /// The value is one word, or for a shader's constants any numbers.
     Words(State),
     /// The value is `0xAARRGGBB`, a `float3` or a `float4`.

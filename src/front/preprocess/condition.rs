@@ -5,25 +5,36 @@ use crate::front::syntax::{self, BinaryOperator, Expr, ExprKind, UnaryOperator};
 use crate::front::{Number, Token, TokenKind};
 use crate::source::{Fallible, Fault, Sources, Span};
 
-pub(super) fn evaluate(tokens: &[Token], directive: Span, macros: &mut Macros, sources: &Sources) -> Fallible<bool> {
+/// `exists` says whether a file can be included, for ReShade's `exists "name"`.
+pub(super) fn evaluate(
+    tokens: &[Token],
+    directive: Span,
+    macros: &mut Macros,
+    sources: &Sources,
+    mut exists: impl FnMut(&Token) -> Fallible<bool>,
+) -> Fallible<bool> {
     if tokens.is_empty() {
         return Err(Fault::new(directive, "expected a condition after this"));
     }
     let mut resolved = Vec::new();
     let mut rest = tokens;
     while let Some((first, after)) = rest.split_first() {
-        rest = after;
-        if !first.is("defined") {
-            resolved.push(first.clone());
-            continue;
-        }
-        let name;
-        (name, rest) = match after {
-            [open, name, close, after @ ..] if open.is("(") && close.is(")") => (name, after),
-            [name, after @ ..] if name.kind == TokenKind::Name => (name, after),
-            _ => return Err(Fault::new(first.span, "expected a macro's name after this")),
+        let operand = match after {
+            [open, operand, close, after @ ..] if open.is("(") && close.is(")") => Some((operand, after)),
+            _ => after.split_first(),
         };
-        let text = if macros.is_defined(&name.text) { "1" } else { "0" };
+        let holds;
+        (holds, rest) = match (&*first.text, operand) {
+            ("defined", Some((name, after))) if name.kind == TokenKind::Name => (macros.is_defined(&name.text), after),
+            ("defined", _) => return Err(Fault::new(first.span, "expected a macro's name after this")),
+            ("exists", Some((name, after))) if name.kind == TokenKind::String => (exists(name)?, after),
+            _ => {
+                resolved.push(first.clone());
+                rest = after;
+                continue;
+            }
+        };
+        let text = if holds { "1" } else { "0" };
         resolved.push(Token { kind: TokenKind::Number, text: text.into(), ..first.clone() });
     }
     let expression =

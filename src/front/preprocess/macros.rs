@@ -125,6 +125,11 @@ impl Macros {
                 let own = || format!("\"{}\"", sources.path(token.span.file).display()).into();
                 (TokenKind::String, numbering().and_then(|numbering| numbering.file_name.clone()).unwrap_or_else(own))
             }
+            name @ ("__FILE_NAME__" | "__FILE_STEM__") => {
+                let path = sources.path(token.span.file);
+                let part = if name == "__FILE_NAME__" { path.file_name() } else { path.file_stem() };
+                (TokenKind::String, format!("\"{}\"", part.unwrap_or_default().display()).into())
+            }
             _ => return None,
         };
         Some(Token { kind, text, ..*token })

@@ -4,6 +4,7 @@ mod condition;
 mod macros;
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use macros::Macros;
 use rustc_hash::FxHashSet;
@@ -13,20 +14,29 @@ use super::{Token, TokenKind};
 use crate::source::limits;
 use crate::source::{Fallible, Fault, FileId, Files, Sources, Span, decode};
 
+/// Finding a file costs time even if it is empty, so it counts as this many bytes.
+const SEARCH_COST: usize = 256;
+
 /// What a compiler's `-D` and `-I` flags give.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Environment<'a> {
     pub files: &'a Files,
     pub defines: &'a [(String, String)],
     pub include_folders: &'a [PathBuf],
+    /// The name and text of each header that stands in for an include that is nowhere else.
+    pub built_in: &'a [(&'a str, &'a str)],
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Preprocessed {
     /// The last is [`TokenKind::End`]. A qualified name, such as `A::b`, is one token.
     pub tokens: Vec<Token>,
     /// For each `#pragma pack_matrix`: the index of the token after it, and whether it says `row_major`.
     pub packing: Vec<(usize, bool)>,
+    /// The macros that `#ifndef X` and `#define X value` leave open, with those values, even where `X` was defined.
+    pub open_macros: Vec<(String, String)>,
+    /// From `#warning`.
+    pub warnings: Vec<Fault>,
 }
 
 impl Preprocessed {
@@ -60,13 +70,14 @@ pub(crate) fn preprocess(
         let tokens = tokenize(sources.text(definition), definition, Syntax::Hlsl)?;
         macros.define(&tokens[..tokens.len() - 1], tokens[0].span)?;
     }
-    let output = Preprocessed { tokens: Vec::new(), packing: Vec::new() };
+
     let mut preprocessor = Preprocessor {
         sources,
         environment,
         syntax,
         macros,
-        output,
+        output: Preprocessed::default(),
+        open_names: FxHashSet::default(),
         open_files: Vec::new(),
         once: FxHashSet::default(),
         bytes_read: 0,
@@ -82,6 +93,8 @@ struct Preprocessor<'a> {
     syntax: Syntax,
     macros: Macros,
     output: Preprocessed,
+    /// Those of [`Preprocessed::open_macros`].
+    open_names: FxHashSet<Rc<str>>,
     /// The file being read, after those that include it.
     open_files: Vec<OpenFile>,
     /// The files that said `#pragma once`, by [`Files::identity`].
@@ -102,9 +115,11 @@ struct Conditional {
     /// No later branch can be active.
     is_settled: bool,
     has_else: bool,
+    /// The macro that it asks to be undefined, unless it was skipped.
+    absent: Option<Rc<str>>,
 }
 
-impl Preprocessor<'_> {
+impl<'a> Preprocessor<'a> {
     /// Returns the file's end token.
     fn file(&mut self, file: FileId) -> Fallible<Option<Token>> {
         self.open_files.push(OpenFile { id: file, is_once: false });
@@ -140,20 +155,30 @@ impl Preprocessor<'_> {
         let is_active = open.last().is_none_or(|open| open.is_active);
         let unmatched = || Fault::new(span, format!("this `#{}` has no `#if`", directive.text));
         let macro_name = || operands.first().ok_or_else(|| Fault::new(span, "expected a macro's name after this"));
+        if directive.is("define") {
+            self.note_open_macro(operands, open.last());
+        }
         match &*directive.text {
             "if" | "ifdef" | "ifndef" => {
                 let holds = is_active
                     && match &*directive.text {
-                        "if" => condition::evaluate(operands, span, &mut self.macros, self.sources)?,
+                        "if" => self.holds(operands, span)?,
                         kind => self.macros.is_defined(&macro_name()?.text) == (kind == "ifdef"),
                     };
-                open.push(Conditional { span, is_active: holds, is_settled: holds || !is_active, has_else: false });
+                let absent =
+                    operands.first().filter(|_| is_active && directive.is("ifndef")).map(|name| name.text.clone());
+                open.push(Conditional {
+                    span,
+                    is_active: holds,
+                    is_settled: holds || !is_active,
+                    has_else: false,
+                    absent,
+                });
             }
             "elif" | "else" => {
                 let inner = open.last_mut().filter(|inner| !inner.has_else).ok_or_else(unmatched)?;
                 inner.has_else = directive.is("else");
-                inner.is_active = !inner.is_settled
-                    && (inner.has_else || condition::evaluate(operands, span, &mut self.macros, self.sources)?);
+                inner.is_active = !inner.is_settled && (inner.has_else || self.holds(operands, span)?);
                 inner.is_settled |= inner.is_active;
             }
             "endif" => _ = open.pop().ok_or_else(unmatched)?,
@@ -162,9 +187,13 @@ impl Preprocessor<'_> {
             "undef" => self.macros.undefine(&macro_name()?.text),
             "include" => self.include(operands, span)?,
             "pragma" => self.pragma(operands),
-            "error" => {
+            "error" | "warning" => {
                 let message = operands.last().map_or("", |last| self.sources.excerpt(operands[0].span.to(last.span)));
-                return Err(Fault::new(span, format!("#error {message}")));
+                let fault = Fault::new(span, format!("#{} {message}", directive.text));
+                if directive.is("error") {
+                    return Err(fault);
+                }
+                self.output.warnings.push(fault);
             }
             "line" => self.macros.renumber(operands, span, self.sources)?,
             _ if directive.kind == TokenKind::Number => {}
@@ -174,6 +203,43 @@ impl Preprocessor<'_> {
             }
         }
         Ok(())
+    }
+
+    fn holds(&mut self, condition: &[Token], directive: Span) -> Fallible<bool> {
+        let mut macros = std::mem::take(&mut self.macros);
+        let mut searches = 0;
+        let holds = condition::evaluate(condition, directive, &mut macros, self.sources, |name| {
+            searches += SEARCH_COST + name.text.len();
+            if limits::SOURCE_SIZE.is_passed_by(self.bytes_read + searches) {
+                return Err(Fault::past_limit(name.span, "with this search, the effect", limits::SOURCE_SIZE));
+            }
+            Ok(self.find(name.unquoted(), name.span)?.is_some())
+        });
+        (self.macros, self.bytes_read) = (macros, self.bytes_read + searches);
+        holds
+    }
+
+    /// The file that an include names, and its text if it is built in.
+    fn find(&self, written: &str, span: Span) -> Fallible<Option<(PathBuf, Option<&'a str>)>> {
+        let Environment { files, include_folders, built_in, .. } = self.environment;
+        let including = self.open_files.iter().rev().filter_map(|file| self.sources.path(file.id).parent());
+        let folders = including.chain(include_folders.iter().map(PathBuf::as_path));
+        let on_disk = files.find_for_effect(folders, written).map_err(|fault| fault.or_at(span))?;
+        let file_name = written.rsplit(['/', '\\']).next().unwrap_or_default();
+        let stand_in = built_in.iter().find(|(name, _)| name.eq_ignore_ascii_case(file_name));
+        let stand_in = stand_in.map(|&(name, text)| (PathBuf::from(format!("{name} (built in)")), Some(text)));
+        Ok(on_disk.map(|path| (path, None)).or(stand_in))
+    }
+
+    /// `operands` is what follows a `#define`, whether or not that is skipped.
+    fn note_open_macro(&mut self, operands: &[Token], around: Option<&Conditional>) {
+        if let [name, value @ ..] = operands
+            && value.first().is_some_and(|first| first.follows_space)
+            && around.is_some_and(|open| !open.has_else && open.absent.as_ref() == Some(&name.text))
+            && self.open_names.insert(name.text.clone())
+        {
+            self.output.open_macros.push((name.text.to_string(), macros::spell(value)));
+        }
     }
 
     fn pragma(&mut self, operands: &[Token]) {
@@ -205,17 +271,17 @@ impl Preprocessor<'_> {
             return Err(Fault::past_limit(span, "this include", limits::INCLUDE_DEPTH)
                 .help("if files include one another, start each with `#pragma once`"));
         }
-        let Environment { files, include_folders, .. } = self.environment;
-        let including = self.open_files.iter().rev().filter_map(|file| self.sources.path(file.id).parent());
-        let folders = including.chain(include_folders.iter().map(PathBuf::as_path));
-        let path = files.find_for_effect(folders, &written).map_err(|fault| fault.or_at(span))?.ok_or_else(|| {
+        let (path, own_text) = self.find(&written, span)?.ok_or_else(|| {
             Fault::new(span, format!("cannot find `{written}`"))
                 .help("put it beside the effect, or name its folder with -I")
         })?;
-        // Finding a file costs time even if it is empty.
-        self.bytes_read += 256 + written.len() + path.as_os_str().len();
+        let files = self.environment.files;
+        self.bytes_read += SEARCH_COST + written.len() + path.as_os_str().len();
         if !self.once.contains(&files.identity(&path)) {
-            let bytes = files.read(&path, limits::SOURCE_SIZE).map_err(|fault| fault.or_at(span))?;
+            let bytes = match own_text {
+                Some(text) => text.as_bytes().into(),
+                None => files.read(&path, limits::SOURCE_SIZE).map_err(|fault| fault.or_at(span))?,
+            };
             self.bytes_read += bytes.len();
             let file = self.sources.add(&path, decode(&bytes));
             self.check_size(span)?;

@@ -1,5 +1,6 @@
 //! The pass states that madfx honours, and their values once the globals are known.
 
+pub(super) mod reshade;
 pub(super) mod table;
 
 use rustc_hash::FxHashMap;
@@ -43,6 +44,12 @@ pub(crate) enum State {
     ColorWriteEnable,
     SrgbWriteEnable,
     CullMode,
+
+    ClearTargets,
+    GenerateMipMaps,
+    VertexCount,
+    /// 1 for points, 2 for lines, 3 for a strip of lines, 4 for triangles and 5 for a strip of them.
+    Topology,
 
     StencilEnable,
     StencilFunc,

@@ -16,6 +16,9 @@ pub(crate) enum Meaning {
     Shader(Stage),
     Sampler,
     Texture,
+    /// The texture to draw into, for one of the outputs.
+    Target(u8),
+    Compute,
     Honoured(State, Values),
     /// A state whose name gives its index.
     Indexed(State, u16, Values),
@@ -51,9 +54,9 @@ impl Values {
 }
 
 pub(crate) const FILTERS: Values = Values::Named(words::Filter::NAMES);
-const BOOL: Values = Values::Named(&[("False", 0), ("True", 1)]);
+pub(super) const BOOL: Values = Values::Named(&[("False", 0), ("True", 1)]);
 const ADDRESSES: Values = Values::Named(words::Address::NAMES);
-const INTEGER: Values = Values::Named(&[]);
+pub(super) const INTEGER: Values = Values::Named(&[]);
 const COMPARISONS: Values = Values::Named(words::Comparison::NAMES);
 const STENCIL_OPS: Values = Values::Named(words::StencilOp::NAMES);
 const BLENDS: Values = Values::Named(words::Blend::NAMES);

@@ -16,7 +16,7 @@ use crate::front::parse::{Parsed, Tokens, balanced, exactly, fail};
 use crate::source::{Fault, Span};
 
 /// Modifiers that change nothing here. madfx never fuses or reorders arithmetic, so all of it is `precise`.
-const PASSED_OVER: [&str; 14] = [
+const PASSED_OVER: [&str; 13] = [
     "export",
     "shared",
     "volatile",
@@ -27,7 +27,6 @@ const PASSED_OVER: [&str; 14] = [
     "centroid",
     "noperspective",
     "sample",
-    "groupshared",
     "snorm",
     "unorm",
     "unsigned",
@@ -42,7 +41,7 @@ impl Grammar {
         {
             match &*word.text {
                 "const" => modifiers.is_const = true,
-                "static" => modifiers.is_static = true,
+                "static" | "groupshared" => modifiers.is_static = true,
                 "uniform" => modifiers.is_uniform = true,
                 "extern" => modifiers.is_extern = true,
                 "typedef" => modifiers.is_typedef = true,
@@ -138,7 +137,20 @@ impl Grammar {
         close: &'static str,
         input: Tokens<'a>,
     ) -> Parsed<'a, Vec<Declaration>> {
-        let member = |i| alt((exactly(";").map(|_| None), (|i| self.declaration(i)).map(Some))).parse(i);
+        let member = |i: Tokens<'a>| {
+            if self.is_reshade && open == "<" && i.rest().get(1).is_some_and(|second| second.is("=")) {
+                let (rest, declarators) = self.declarators(i)?;
+                return Ok((
+                    rest,
+                    Some(Declaration {
+                        modifiers: Modifiers::default(),
+                        ty: TypeName::Inferred(i.span()),
+                        declarators,
+                    }),
+                ));
+            }
+            alt((exactly(";").map(|_| None), (|i| self.declaration(i)).map(Some))).parse(i)
+        };
         let (rest, members) = self.nested(input, enclosed(open, member, close))?;
         Ok((rest, members.into_iter().flatten().collect()))
     }

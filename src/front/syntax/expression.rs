@@ -85,7 +85,8 @@ impl Grammar {
                 text => {
                     let Some(prefix) = text.strip_suffix('=') else { return Ok((rest, left)) };
                     let operator = binary_operator(prefix).map(|(operator, _)| operator);
-                    let (rest, right) = cut(operand).parse(rest.take_from(1))?;
+                    let value = |i| if self.is_reshade { self.initializer(i) } else { operand(i) };
+                    let (rest, right) = cut(value).parse(rest.take_from(1))?;
                     (rest, ExprKind::Assign(operator, Box::new([left, right])))
                 }
             };

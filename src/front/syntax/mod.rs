@@ -21,8 +21,13 @@ use super::{Token, TokenKind};
 use crate::source::limits;
 use crate::source::{Fallible, Fault};
 
-pub(crate) fn parse_file(source: &Preprocessed) -> Fallible<Vec<Item>> {
-    let grammar = Grammar { packing: source.packing.clone(), ..Grammar::new(&source.tokens) };
+/// The types of ReShade FX through which a compute shader writes to a texture.
+pub(crate) const STORAGE_TYPES: [&str; 4] = ["storage", "storage1D", "storage2D", "storage3D"];
+
+pub(crate) fn parse_file(source: &Preprocessed, language: super::Grammar) -> Fallible<Vec<Item>> {
+    let is_reshade = language == super::Grammar::ReshadeFx;
+    let mut grammar = Grammar { packing: source.packing.clone(), is_reshade, ..Grammar::new(&source.tokens) };
+    grammar.type_names.extend(STORAGE_TYPES.iter().filter(|_| is_reshade).map(|&name| name.into()));
     let mut items = Vec::new();
     let mut input = Tokens::new(&source.tokens);
     while input.peek().is_some() {
@@ -56,6 +61,7 @@ pub(crate) fn parse_expression(tokens: &[Token]) -> Fallible<Expr> {
 struct Grammar {
     /// Structs and typedefs, since only its name tells a cast from a value in brackets.
     type_names: FxHashSet<Rc<str>>,
+    is_reshade: bool,
     token_count: usize,
     /// See [`Preprocessed::packing`].
     packing: Vec<(usize, bool)>,
@@ -85,7 +91,14 @@ impl Grammar {
             }
         }
         let steps_left = Cell::new(4 * tokens.len() + 1000);
-        Self { type_names, token_count: tokens.len(), packing: Vec::new(), depth: Cell::new(0), steps_left }
+        Self {
+            type_names,
+            is_reshade: false,
+            token_count: tokens.len(),
+            packing: Vec::new(),
+            depth: Cell::new(0),
+            steps_left,
+        }
     }
 
     fn is_type(&self, token: &Token) -> bool {

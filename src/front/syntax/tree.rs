@@ -61,6 +61,8 @@ pub(crate) enum TypeName {
         sizes: Vec<Expr>,
     },
     Struct(Box<Struct>),
+    /// That of the initializer, in an annotation of ReShade FX.
+    Inferred(Span),
 }
 
 /// A `struct` or `class` with its body.

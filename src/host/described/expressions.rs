@@ -64,9 +64,10 @@ impl Expressions {
             sources,
             file,
             Syntax::Hlsl,
-            Environment { files: &files, defines: &defines, include_folders: &[] },
+            Environment { files: &files, defines: &defines, include_folders: &[], built_in: &[] },
         )?;
         let options = effect::Options {
+            grammar: effect::Grammar::Hlsl,
             arithmetic: Arithmetic::Legacy,
             entry: None,
             usual_entries: &[],

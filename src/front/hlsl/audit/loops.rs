@@ -8,7 +8,7 @@ use crate::front::Stage;
 use crate::front::hlsl::Target;
 use crate::front::hlsl::profile::Feature;
 use crate::front::hlsl::tree::Unrolling;
-use crate::ir::{Binary, Input, Loop, Op, Program, SampleMode, Semantic, Step, Ternary, Unary, Usage, Value};
+use crate::ir::{Binary, Input, Loop, Op, Program, SampleMode, Semantic, Step, Ternary, Unary, Usage};
 use crate::source::Fault;
 
 pub(super) fn refusal(
@@ -53,29 +53,30 @@ fn has_gradient(steps: &[Step], program: &Program, live: &[bool]) -> bool {
 /// Whether the loop's condition comes from something whose range Microsoft's compiler knows, as in `i < min(n, 8)`.
 fn may_be_bounded(inner: &Loop, program: &Program, target: &Target) -> bool {
     const ENOUGH: usize = 500;
-    let (mut pending, mut seen) = (vec![inner.again], FxHashSet::<Value>::default());
-    while let Some(value) = pending.pop() {
-        let is_condition = |value: Value| program.facts[value.index()].is_mask;
-        match program.op(value) {
+    let is_constant = |value| matches!(program.op(value), Op::Const(_));
+    // Each value comes with whether it is a number that is compared, and not a condition.
+    let (mut pending, mut seen) = (vec![(inner.again, false)], FxHashSet::default());
+    while let Some((value, is_number)) = pending.pop() {
+        let op = program.op(value);
+        let has_range = match op {
+            Op::Input(Input::Varying(Semantic(Usage::Color, _), _)) => target.model < 3,
+            Op::Binary(Binary::Min | Binary::Max | Binary::Lesser | Binary::UintDiv, _) => true,
+            Op::Unary(Unary::Sin | Unary::Cos, _) => true,
+            Op::Binary(Binary::Sub, [whole, part]) => program.op(part) == Op::Unary(Unary::Floor, whole),
+            Op::Binary(Binary::And, [_, mask]) => is_constant(mask),
+            Op::Ternary(Ternary::Select, [_, a, b]) => is_constant(a) || is_constant(b),
+            _ => false,
+        };
+        let is_logic =
+            matches!(op, Op::Binary(Binary::And | Binary::Or | Binary::Xor, _) | Op::Ternary(Ternary::Select, _));
+        match op {
+            _ if is_number && has_range || seen.len() > ENOUGH => return true,
             _ if !seen.insert(value) => {}
-            _ if seen.len() > ENOUGH => return true,
             Op::Sample(..) => {}
-            Op::Carried => {
-                pending.extend(inner.carries.iter().filter(|carry| carry.inside == value).map(|carry| carry.init))
-            }
-            Op::Input(Input::Varying(Semantic(Usage::Color, _), _)) if target.model < 3 => return true,
-            Op::Binary(Binary::Min | Binary::Max | Binary::Lesser | Binary::UintDiv, _)
-            | Op::Unary(Unary::Sin | Unary::Cos, _) => return true,
-            Op::Binary(Binary::Sub, [whole, part]) if program.op(part) == Op::Unary(Unary::Floor, whole) => {
-                return true;
-            }
-            Op::Binary(Binary::And, [_, mask]) if matches!(program.op(mask), Op::Const(_)) => return true,
-            Op::Ternary(Ternary::Select, [_, a, b])
-                if !is_condition(value) && [a, b].iter().any(|&arm| matches!(program.op(arm), Op::Const(_))) =>
-            {
-                return true;
-            }
-            op => pending.extend(op.operands()),
+            Op::Carried => pending.extend(
+                inner.carries.iter().filter(|carry| carry.inside == value).map(|carry| (carry.init, is_number)),
+            ),
+            _ => pending.extend(op.operands().iter().map(|&operand| (operand, is_number || !is_logic))),
         }
     }
     false

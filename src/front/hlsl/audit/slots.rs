@@ -5,11 +5,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::survey::Survey;
+use super::survey::{Constant, Survey};
+use crate::front::Stage;
 use crate::front::hlsl::Target;
+use crate::front::hlsl::profile::Feature;
 use crate::front::hlsl::tree::{Storage, Unit};
 use crate::front::hlsl::{Shape, Type};
-use crate::ir::{Binary, Input, Op, Program, Ternary, Unary, Value};
+use crate::ir::{Binary, Op, Program, Step, Ternary, Unary, Value};
 use crate::source::{Fault, Span};
 
 /// How far over a limit an estimate of slots must be, in hundredths.
@@ -23,25 +25,19 @@ pub(super) fn excesses(survey: &Survey<'_>, program: &Program, target: &Target, 
         Some(Fault::new(span, message).refused(code).help("compile it for a later profile, or make it simpler"))
     };
     let mut faults = Vec::new();
-    faults.extend(excess(
-        "X5589",
-        "constant registers",
-        constant_registers(survey, program, unit),
-        capacity.constants,
-        100,
-    ));
+    faults.extend(excess("X5589", "constant registers", constant_registers(survey, unit), capacity.constants, 100));
     if let Some(most) = capacity.chained_reads.filter(|&most| survey.longest_chain_of_reads as usize > most) {
         let (chain, name) = (survey.longest_chain_of_reads, target.name);
         let message =
             format!("this shader has a chain of {chain} reads that depend on one another, and {name} allows {most}");
         faults.push(Fault::new(span, message).refused("X5426").help("ps_2_a and ps_3_0 have no such limit"));
     }
-    // A profile that has loops need not unroll them.
-    let has_loops = program.body.iter().any(|step| matches!(step, crate::ir::Step::Loop(_)));
-    if capacity.slots.is_some()
-        && survey.loops.is_empty()
-        && !(has_loops && target.has(crate::front::hlsl::profile::Feature::UniformLoops))
-    {
+    // A vertex shader has instructions for loops and for indexing, which the IR writes out at length.
+    let has_loops = program.body.iter().any(|step| matches!(step, Step::Loop(_)));
+    let is_index = |&(value, _): &(Value, u32)| matches!(program.op(value), Op::Binary(Binary::IntEqual, _));
+    let is_shorter = has_loops && target.has(Feature::UniformLoops)
+        || target.stage == Stage::Vertex && survey.executed.iter().any(is_index);
+    if capacity.slots.is_some() && survey.loops.is_empty() && !is_shorter {
         let (arithmetic, reads) = slots(survey, program);
         faults.extend(match capacity.reads {
             Some(_) => excess("X5608", "arithmetic slots", arithmetic, capacity.slots, SLOT_MARGIN),
@@ -125,17 +121,17 @@ fn instruction(op: Op, only_user: Option<Op>, program: &Program) -> Instruction 
 }
 
 /// A global has registers of its own. Literals, and values that are worked out beforehand, go four to a register.
-fn constant_registers(survey: &Survey<'_>, program: &Program, unit: &Unit) -> usize {
+fn constant_registers(survey: &Survey<'_>, unit: &Unit) -> usize {
     let uniforms = unit.globals.iter().filter_map(|&handle| match unit[handle].storage {
         Storage::Uniform { first_word, .. } => Some((first_word, &unit[handle].declared.ty)),
         _ => None,
     });
     let uniforms: Vec<_> = uniforms.collect();
     let (mut registers, mut literals, mut derived) = (FxHashSet::default(), FxHashSet::default(), 0_usize);
-    for &(value, word) in &survey.constants {
-        match (program.op(value), word) {
-            (_, Some(word)) => drop(literals.insert(f32::from_bits(word).abs().to_bits())),
-            (Op::Input(Input::Global(word)), _) => {
+    for &constant in &survey.constants {
+        match constant {
+            Constant::Literal(word) => drop(literals.insert(f32::from_bits(word).abs().to_bits())),
+            Constant::Global(word) => {
                 let (first, ty) = uniforms[uniforms.partition_point(|&(first, _)| first <= word as usize) - 1];
                 let width = match *ty.element() {
                     Type::Numeric(_, shape @ (Shape::Single | Shape::Vector(_))) => shape.size(),
@@ -143,7 +139,7 @@ fn constant_registers(survey: &Survey<'_>, program: &Program, unit: &Unit) -> us
                 };
                 registers.insert((first, (word as usize - first) / width));
             }
-            _ => derived += 1,
+            Constant::Derived(_) => derived += 1,
         }
     }
     registers.len() + (literals.len() + derived) / 4

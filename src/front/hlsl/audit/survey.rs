@@ -1,5 +1,7 @@
 //! Runs a program with its inputs unknown, to see what a compiler that unrolls its loops would see.
 
+use rustc_hash::FxHashSet;
+
 use super::{Notes, Trigger};
 use crate::ir::{Binary, Input, Loop, Op, Program, SampleMode, Step, Ternary, Value};
 
@@ -12,6 +14,8 @@ const MOST_ROUNDS: usize = 1024;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Knowledge {
     pub word: Option<u32>,
+    /// The word of the globals that it is.
+    global: Option<u32>,
     /// Whether it differs from pixel to pixel.
     pub varies: bool,
     /// The longest chain of varying operations that leads to it.
@@ -41,6 +45,7 @@ impl Knowledge {
     fn and(self, other: Self) -> Self {
         Self {
             word: None,
+            global: None,
             varies: self.varies || other.varies,
             depth: self.depth.max(other.depth),
             reads: self.reads.max(other.reads),
@@ -62,6 +67,15 @@ struct History {
     was_unknown: bool,
 }
 
+/// What an instruction reads from a constant register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Constant {
+    Literal(u32),
+    Global(u32),
+    /// It is worked out from globals.
+    Derived(Value),
+}
+
 /// A loop that does not unroll.
 pub(super) struct Rolled<'p> {
     pub inner: &'p Loop,
@@ -78,8 +92,8 @@ pub(super) struct Survey<'p> {
     pub steps: usize,
     /// Each time that the results needed a varying operation: its value, and its depth.
     pub executed: Vec<(Value, u32)>,
-    /// The operands of those that do not vary, with their words if those are known.
-    pub constants: rustc_hash::FxHashSet<(Value, Option<u32>)>,
+    /// Those of their operands that do not vary.
+    pub constants: FxHashSet<Constant>,
     pub longest_chain_of_reads: u32,
     pub loops: Vec<Rolled<'p>>,
 }
@@ -164,8 +178,10 @@ impl<'p> Survey<'p> {
             }
             Op::Input(input) => {
                 let is_uniform = matches!(input, Input::Global(_) | Input::Register(..) | Input::TextureSize(..));
-                Knowledge { varies: !is_uniform, ..Knowledge::default() }
+                let global = if let Input::Global(word) = input { Some(word) } else { None };
+                Knowledge { global, varies: !is_uniform, ..Knowledge::default() }
             }
+            Op::Ternary(Ternary::Select, [_, a, b]) if word(a).is_some() && word(a) == word(b) => self.get(a),
             Op::Ternary(Ternary::Select, [condition, a, b]) => {
                 self.get(if self.get(condition).truth()? { a } else { b })
             }
@@ -210,8 +226,13 @@ impl<'p> Survey<'p> {
             self.executed.push((value, knowledge.depth));
             self.longest_chain_of_reads = self.longest_chain_of_reads.max(knowledge.reads);
             let operands = op.operands().iter().map(|&operand| (operand, self.known[operand.index()]));
-            self.constants
-                .extend(operands.filter(|(_, known)| !known.varies).map(|(operand, known)| (operand, known.word)));
+            self.constants.extend(operands.filter(|(_, known)| !known.varies).map(|(operand, known)| {
+                known
+                    .word
+                    .map(Constant::Literal)
+                    .or(known.global.map(Constant::Global))
+                    .unwrap_or(Constant::Derived(operand))
+            }));
         }
         knowledge
     }

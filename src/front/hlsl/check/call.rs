@@ -31,7 +31,8 @@ impl<'a> Checker<'a> {
         if overloads.is_empty() {
             overloads = self.names.functions(&name.text);
         }
-        let (intrinsic, texture_function) = (Intrinsic::named(&name.text), TextureFunction::named(&name.text));
+        let (intrinsic, texture_function) =
+            (Intrinsic::named(&name.text), TextureFunction::named(&name.text, self.unit.grammar));
         let is_intrinsic = intrinsic.is_some() || texture_function.is_some();
         if overloads.is_empty() && !is_intrinsic && self.names.ty(&name.text).is_some() {
             let declared = self.named_type(name)?;
@@ -42,7 +43,7 @@ impl<'a> Checker<'a> {
             if overloads.is_empty() && !is_intrinsic {
                 return Err(fault);
             }
-            self.report(fault);
+            self.refuse_for(fault);
         }
         let arguments = self.expressions(written)?;
         let choice = self.choose(&overloads, &arguments, span)?;
@@ -55,6 +56,12 @@ impl<'a> Checker<'a> {
         }
         let value = match (intrinsic, texture_function) {
             (Some(intrinsic), _) => self.intrinsic(intrinsic, &arguments, span)?,
+            (_, Some(TextureFunction { layout, variant })) if self.is_reshade() => {
+                self.reshade_texture_function((layout, variant), name, &arguments, span)?
+            }
+            _ if self.is_reshade() && super::reshade::is_for_compute(&name.text) => {
+                self.compute_call(name, Type::INT, span)
+            }
             (_, Some(function)) => self.texture_function(function, name, &arguments, span)?,
             _ => return Err(self.no_overload(name, &overloads, &arguments, span)),
         };
@@ -118,7 +125,10 @@ impl<'a> Checker<'a> {
         self.charge(overloads.len() * (1 + arguments.len()), span)?;
         let ranked = overloads.iter().filter_map(|overload| {
             let (cost, differing) = self.cost(self.unit[overload.meaning].written_parameters(), arguments)?;
-            Some(((overload.is_early, overload.distance, cost), differing, overload))
+            // In HLSL an inner namespace hides an outer one; in ReShade FX it only settles a tie.
+            let distance = overload.distance as u64;
+            let fit = if self.is_reshade() { [cost, distance] } else { [distance, cost] };
+            Some(((overload.is_early, fit), differing, overload))
         });
         let ranked: Vec<_> = ranked.collect();
         let best = ranked.iter().min_by_key(|&&(rank, differing, _)| (rank, differing));
@@ -199,7 +209,7 @@ impl<'a> Checker<'a> {
         let fault =
             || mistake(span, "X3017", format!("this `{}` cannot receive an output of type `{}`", to.ty, from.ty));
         if Cost::of(from, &to).ok_or_else(fault)?.is_refused() || from.ty.size() != to.ty.size() {
-            self.report(fault());
+            self.refuse_for(fault());
         }
         self.target(target)?;
         Ok(target)

@@ -29,7 +29,7 @@ impl<'a> Checker<'a> {
             _ => mistake(span, "X3017", format!("expected `{}`, found `{}`", to.ty, from.ty)),
         };
         if Cost::of(from, to).ok_or_else(fault)?.is_refused() {
-            self.report(fault());
+            self.refuse_for(fault());
         }
         Ok(if *self.ty(value) == to.ty { value } else { self.converted(value, to.clone(), span) })
     }

@@ -31,11 +31,17 @@ impl<'a> Checker<'a> {
                 let right = self.expression(right)?;
                 self.binary(*operator, left, right)
             }),
+            ExprKind::Assign(None, sides) if matches!(sides[1].kind, ExprKind::List(_)) => {
+                let (target, parts) = (self.expression(&sides[0])?, self.flatten(&sides[1..])?);
+                let value = self.compose(parts, self.unit[target].declared.clone(), sides[1].span, "X3017")?;
+                self.assign(target, value, span)
+            }
             ExprKind::Assign(operator, sides) => {
                 let sides = self.expressions(&sides[..])?;
+                let value = self.padded(sides[1], self.ty(sides[0]).clone());
                 match operator {
-                    Some(operator) => self.update(*operator, sides[0], sides[1], false, span),
-                    None => self.assign(sides[0], sides[1], span),
+                    Some(operator) => self.update(*operator, sides[0], value, false, span),
+                    None => self.assign(sides[0], value, span),
                 }
             }
             ExprKind::Step { operator, is_prefix, target } => {
@@ -60,6 +66,7 @@ impl<'a> Checker<'a> {
             ExprKind::Cast(base, lengths, operand) => {
                 let (base, operand) = (self.written_type(base)?, self.expression(operand)?);
                 let declared = self.array_type(&base, lengths, None, span)?;
+                let operand = self.padded(operand, declared.ty.clone());
                 self.cast(operand, declared, span)
             }
             ExprKind::Member(whole, name) => {
@@ -72,11 +79,14 @@ impl<'a> Checker<'a> {
                 let words = parts.iter().map(|&part| self.ty(part).size()).sum();
                 self.compose(parts, Type::Array(Type::FLOAT.into(), words).into(), span, "X3017")
             }
-            ExprKind::String(text) => Ok(self.define(Object::String, Definition::Text(text.clone()), span).0),
+            ExprKind::String(text) => {
+                let text = if self.is_reshade() { super::reshade::unescaped(text) } else { text.clone() };
+                Ok(self.define(Object::String, Definition::Text(text), span).0)
+            }
             ExprKind::States(states) => {
                 let (value, definition) = self.define(Object::Sampler, Definition::States(Vec::new()), span);
                 // Only an effect has states: a shader that is compiled by itself loses them.
-                if self.is_legacy() {
+                if self.is_legacy() || self.is_reshade() {
                     self.defer(Pending::States(definition, states));
                 }
                 Ok(value)
@@ -92,7 +102,12 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn define(&mut self, object: Object, definition: Definition, span: Span) -> (Operand, Handle<Definition>) {
+    pub(super) fn define(
+        &mut self,
+        object: Object,
+        definition: Definition,
+        span: Span,
+    ) -> (Operand, Handle<Definition>) {
         let definition = self.unit.definitions.add(definition);
         (self.add(ExpressionKind::Object(Some(definition)), Type::Object(object), span), definition)
     }
@@ -179,7 +194,14 @@ impl<'a> Checker<'a> {
             let (member, offset) = found.ok_or_else(|| missing().suggest(&name.text, members.take(1000)))?;
             (ExpressionKind::Member(whole, *offset), member.clone())
         } else {
-            let (ty, positions) = declared.ty.member(&name.text).ok_or_else(missing)?;
+            let as_usual = || {
+                name.text
+                    .chars()
+                    .map(|letter| Some(['x', 'y', 'z', 'w']["stpq".find(letter)?]))
+                    .collect::<Option<String>>()
+            };
+            let of_reshade = || declared.ty.member(&as_usual().filter(|_| self.is_reshade())?);
+            let (ty, positions) = declared.ty.member(&name.text).or_else(of_reshade).ok_or_else(missing)?;
             let positions = positions.into_iter().map(|position| position as u8).collect();
             (ExpressionKind::Swizzle(whole, positions), declared.with(ty))
         };

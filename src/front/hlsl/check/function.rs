@@ -75,14 +75,14 @@ impl<'a> Checker<'a> {
         };
         parameters.splice(..0, this);
         let variables = parameters.iter().map(|parameter| parameter.variable).collect();
-        let (semantic, is_method) = (written.semantic.clone(), this.is_some());
+        let (semantic, is_method) = (self.semantic(written.semantic.as_ref()), this.is_some());
         let body = written.body.as_ref().map(|_| Body::default());
         let function = Function { name: name.clone(), result, semantic, parameters, is_method, body };
         let handle = match earlier {
             Some(earlier) => self.redeclare(earlier, function),
             None => {
                 let handle = self.unit.functions.add(function);
-                self.names.declare_function(&name, handle).into_iter().for_each(|refusal| self.report(refusal));
+                self.names.declare_function(&name, handle).into_iter().for_each(|refusal| self.refuse_for(refusal));
                 handle
             }
         };
@@ -118,6 +118,7 @@ impl<'a> Checker<'a> {
             let base = self.modified_type(ty, *modifiers)?;
             let mut variable = self.variable(&base, declarator, Storage::Parameter)?;
             variable.is_const = modifiers.is_const;
+            variable.semantic = self.semantic(declarator.bindings.semantic.as_ref());
             variable.registers = self.registers(&declarator.bindings)?;
             let Name { text, span } = &declarator.name;
             if modifiers.is_static {

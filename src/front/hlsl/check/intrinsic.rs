@@ -48,7 +48,7 @@ impl Checker<'_> {
         let typed = self.intrinsic_types(signature, arguments, &given).ok().flatten();
         let (mut result, inputs) = typed.ok_or_else(|| self.cannot_call(name, arguments, span))?;
         if !has_form(signature, &given) || intrinsic == Intrinsic::Fma && result.traits.precision != Precision::Double {
-            self.report(self.cannot_call(name, arguments, span));
+            self.refuse_for(self.cannot_call(name, arguments, span));
         }
         let mut outputs = Vec::new();
         for &target in &arguments[inputs.len()..] {

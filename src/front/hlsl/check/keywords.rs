@@ -7,18 +7,18 @@ use rustc_hash::FxHashMap;
 use super::Checker;
 use crate::front::syntax::Name;
 
-const ALWAYS: &str = "asm asm_fragment auto break case catch char class column_major compile compile_fragment const \
+const ALWAYS: &str = "asm asm_fragment auto break case catch class column_major compile compile_fragment const \
     const_cast continue default delete discard do dynamic_cast else enum explicit extern false for friend goto if in \
-    inline inout long matrix mutable namespace new operator out pass private protected public register \
-    reinterpret_cast return row_major sampler sampler1D sampler2D sampler3D samplerCUBE sampler_state shared short \
+    inline inout matrix mutable namespace new operator out pass private protected public register \
+    reinterpret_cast return row_major sampler sampler1D sampler2D sampler3D samplerCUBE sampler_state shared \
     signed sizeof stateblock stateblock_state static static_cast string struct switch technique template texture \
-    this throw true try typedef typename uniform union unsigned using vector virtual void volatile while";
+    throw true try typedef typename uniform union unsigned using vector virtual void volatile while";
 
 /// Those that the compiler of 2004 does not have.
 const LATER: &str = "BlendState Buffer ByteAddressBuffer DepthStencilState DepthStencilView GeometryShader NULL Pass \
     PixelShader RasterizerState RenderTargetView SamplerComparisonState SamplerState String StructuredBuffer Technique \
     Texture1D Texture1DArray Texture2D Texture2DArray Texture2DMS Texture3D TextureCube VertexShader cbuffer centroid \
-    export fxgroup groupshared interface line lineadj linear nointerpolation noperspective packoffset point precise \
+    export fxgroup groupshared interface line lineadj linear nointerpolation noperspective packoffset point \
     snorm tbuffer technique10 technique11 triangle triangleadj unorm";
 
 impl Checker<'_> {

@@ -23,6 +23,9 @@ impl<'a> Checker<'a> {
                 self.refuse(span, "X3000", "this integer does not fit in 32 bits");
                 (Scalar::Float, Precision::Literal, whole as f64)
             }
+            (Number::Int(whole), Notation::Bits) if self.is_reshade() && whole <= i32::MAX as u64 => {
+                (Scalar::Int, Precision::Literal, whole as f64)
+            }
             (Number::Uint(whole), _) | (Number::Int(whole), Notation::Bits) => {
                 (Scalar::Uint, Precision::Single, whole as f64)
             }
@@ -31,7 +34,16 @@ impl<'a> Checker<'a> {
             (Number::Float(value), Notation::Single) => (Scalar::Float, Precision::Single, value),
             (Number::Float(value), _) => (Scalar::Float, Precision::Literal, value),
         };
-        self.add(ExpressionKind::Literal(value), Declared::numeric(scalar, Shape::Single, precision), span)
+        self.add(
+            ExpressionKind::Literal(self.rounded(value, scalar)),
+            Declared::numeric(scalar, Shape::Single, precision),
+            span,
+        )
+    }
+
+    /// ReShade's compiler has only 32 bits for a float.
+    fn rounded(&self, number: f64, scalar: Scalar) -> f64 {
+        if scalar == Scalar::Float && self.is_reshade() { (number as f32).into() } else { number }
     }
 
     pub(super) fn truth(&mut self, holds: bool, span: Span) -> Operand {
@@ -82,14 +94,15 @@ impl<'a> Checker<'a> {
             return None;
         }
         if scalar == Scalar::Float {
-            return match operator {
-                Add => Some(a + b),
-                Subtract => Some(a - b),
-                Multiply => Some(a * b),
-                Divide => Some(a / b),
-                Remainder => Some(a % b),
-                _ => None,
+            let exact = match operator {
+                Add => a + b,
+                Subtract => a - b,
+                Multiply => a * b,
+                Divide => a / b,
+                Remainder => a % b,
+                _ => return None,
             };
+            return Some(self.rounded(exact, scalar));
         }
         let (a, b) = (a as i64, b as i64);
         let whole = match operator {
@@ -125,7 +138,7 @@ impl<'a> Checker<'a> {
         let (whole, dependence) = self.known_integer(written)?;
         if dependence > Dependence::Literal {
             let fault = super::mistake(written.span, code, "this must be made of literals and constants");
-            self.report(fault.help("a global is a constant only if it is `static const`"));
+            self.refuse_for(fault.help("a global is a constant only if it is `static const`"));
         }
         Ok(whole)
     }

@@ -14,6 +14,7 @@ mod literal;
 mod names;
 mod operator;
 mod register;
+mod reshade;
 mod statement;
 mod target;
 mod technique;
@@ -25,11 +26,13 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use names::{Names, Place};
+use rustc_hash::FxHashMap;
 
 use super::declared::Declared;
 use super::tree::{Definition, Dependence, Expression, ExpressionKind, Function, Operand, Unit, Variable};
 use super::{Handle, Type};
 use crate::front::syntax::{self, Item};
+use crate::front::{Grammar, Stage};
 use crate::ir::Arithmetic;
 use crate::source::limits;
 use crate::source::{Fallible, Fault, Sources, Span};
@@ -40,6 +43,7 @@ const MOST_FAULTS: usize = 100;
 /// Which compiler a file is written for.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Rules {
+    pub grammar: Grammar,
     pub arithmetic: Arithmetic,
     /// Whether Direct3D 9 source goes to the loose compiler of 2004.
     pub is_lenient: bool,
@@ -48,7 +52,7 @@ pub(crate) struct Rules {
 /// Fails only for a mistake outside all functions and states, which would spoil any shader.
 pub(crate) fn check(items: &[Item], sources: &Sources, rules: Rules) -> Fallible<Unit> {
     let mut checker = Checker {
-        unit: Unit::default(),
+        unit: Unit { grammar: rules.grammar, ..Unit::default() },
         sources,
         rules,
         names: Names::default(),
@@ -57,7 +61,17 @@ pub(crate) fn check(items: &[Item], sources: &Sources, rules: Rules) -> Fallible
         dependence: Dependence::Literal,
         being_declared: None,
         fatal: None,
+        labels: FxHashMap::default(),
+        shaders: FxHashMap::default(),
     };
+    for name in syntax::STORAGE_TYPES.into_iter().filter(|_| rules.grammar == Grammar::ReshadeFx) {
+        let symbol = names::Symbol::Type(Ok(Type::Object(super::Object::Opaque(name)).into()));
+        checker.names.declare(
+            &syntax::Name { text: name.into(), span: Span::default() },
+            symbol,
+            names::Origin::Statement,
+        )?;
+    }
     checker.items(items);
     while let Some((place, pending)) = checker.pending.pop_front() {
         checker.names.place = place;
@@ -101,6 +115,10 @@ struct Checker<'a> {
     /// The local whose initializer is being checked.
     being_declared: Option<Rc<str>>,
     fatal: Option<Fault>,
+    /// A number for each of ReShade FX's semantics that the IR has no name for.
+    labels: FxHashMap<String, usize>,
+    /// The shader that each function is, in ReShade FX.
+    shaders: FxHashMap<(Handle<Function>, Stage), Handle<Definition>>,
 }
 
 impl<'a> Checker<'a> {
@@ -155,7 +173,13 @@ impl<'a> Checker<'a> {
 
     /// Notes what Microsoft's compiler refuses, though madfx can go on.
     fn refuse(&mut self, span: Span, code: &'static str, message: impl Into<String>) {
-        self.report(Fault::new(span, message).refused(code));
+        self.refuse_for(Fault::new(span, message).refused(code));
+    }
+
+    fn refuse_for(&mut self, fault: Fault) {
+        if !self.is_reshade() {
+            self.report(fault);
+        }
     }
 
     /// Notes a mistake that nothing can be drawn with.

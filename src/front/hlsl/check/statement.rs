@@ -47,6 +47,17 @@ impl<'a> Checker<'a> {
                 otherwise: self.block(otherwise.as_deref()),
                 must_branch: attribute(written, "branch").is_some(),
             }),
+            // In ReShade FX, a `for` variable ends with its loop.
+            Written::Loop(inner) if self.is_reshade() => {
+                self.names.open();
+                let mut own = self.statements(&inner.start);
+                let repeated = self.repeat(inner, written);
+                self.names.close();
+                repeated.map(|kind| {
+                    own.push(Statement { kind, span });
+                    StatementKind::Block(own)
+                })
+            }
             Written::Loop(inner) => {
                 if let Some(start) = &inner.start {
                     self.statement(start, Origin::Loop, statements);
@@ -70,7 +81,7 @@ impl<'a> Checker<'a> {
         let value = self.expression(written).and_then(|value| {
             if self.ty(value).numeric().is_some_and(|(_, shape)| shape.size() > 1) {
                 let fault = mistake(written.span, "X3019", format!("expected one number, found `{}`", self.ty(value)));
-                self.report(fault.help("to test a whole vector, use `any` or `all`"));
+                self.refuse_for(fault.help("to test a whole vector, use `any` or `all`"));
             }
             self.convert_to(value, ty.clone())
         });
@@ -120,6 +131,7 @@ impl<'a> Checker<'a> {
         let (work, writes) = (writes.len(), writes.iter().copied().collect());
         self.charge(work, written.span)?;
         let unrolling = match attribute(written, "unroll").map(|unroll| &unroll.argument) {
+            _ if self.is_reshade() => Unrolling::Free,
             Some(Some(count)) => match self.known_integer(count).map(|(count, _)| u32::try_from(count)) {
                 Ok(Ok(count @ 1..)) => Unrolling::AtMost(count),
                 _ => Unrolling::Free,

@@ -6,8 +6,8 @@ use crate::front::hlsl::tree::{
     Compilation, Definition, Dependence, ExpressionKind, Operand, Pass, Setting, SettingKind, Technique,
 };
 use crate::front::hlsl::{Handle, Object, Scalar, Target, Type};
-use crate::front::states::State;
 use crate::front::states::table::{self, Meaning, Values};
+use crate::front::states::{State, reshade};
 use crate::front::syntax::{self, BinaryOperator, Expr, ExprKind, Name, StateAssignment};
 use crate::source::limits;
 use crate::source::{Fallible, Fault, Span};
@@ -24,7 +24,7 @@ impl<'a> Checker<'a> {
         }
         if let Some(name) = &technique.name {
             let whole = self.names.qualified(name)?;
-            self.names.declare_technique(&whole).into_iter().for_each(|refusal| self.report(refusal));
+            self.names.declare_technique(&whole).into_iter().for_each(|refusal| self.refuse_for(refusal));
         }
         self.defer(Pending::Technique(technique));
         Ok(())
@@ -56,6 +56,15 @@ impl<'a> Checker<'a> {
         if target.name.ends_with("_x") || target.is_modern() && self.is_lenient() {
             self.report(unknown());
         }
+        self.compile_function(target, name, written)
+    }
+
+    pub(super) fn compile_function(
+        &mut self,
+        target: &'static Target,
+        name: &Name,
+        written: &'a [Expr],
+    ) -> Fallible<Compilation> {
         let overloads = self.names.functions(&name.text);
         self.charge(overloads.len(), name.span)?;
         let rank = |found: &&super::names::Found<_>| (found.is_early, found.distance);
@@ -118,20 +127,28 @@ impl<'a> Checker<'a> {
         is_in_sampler: bool,
     ) -> Fallible<(u16, Vec<(SettingKind, Operand)>)> {
         let StateAssignment { name, index, value } = state;
-        let meaning = table::find(&name.text).ok_or_else(|| {
-            let names = table::names().filter(|_| self.is_listening());
+        let meaning = if self.is_reshade() { reshade::find(&name.text) } else { table::find(&name.text) };
+        let meaning = meaning.ok_or_else(|| {
+            let names: Vec<_> = if self.is_reshade() { reshade::names().collect() } else { table::names().collect() };
+            let names = names.into_iter().filter(|_| self.is_listening());
             wrong_state(name.span, format!("there is no state `{}`", name.text)).suggest(&name.text, names)
         })?;
         let index = match (meaning, index) {
             (Meaning::Indexed(_, own, _), _) => own,
+            (Meaning::Target(slot), _) => slot.into(),
             (_, Some(index)) if !is_in_sampler => u16::try_from(self.known_integer(index)?.0)
                 .map_err(|_| wrong_state(index.span, "this index is out of range"))?,
             _ => 0,
         };
         let part = match meaning {
-            Meaning::Shader(_) | Meaning::Sampler if is_in_sampler => {
+            Meaning::Shader(_) | Meaning::Sampler | Meaning::Target(_) | Meaning::Compute if is_in_sampler => {
                 return Err(wrong_state(name.span, format!("`{}` belongs in a pass, not in a sampler", name.text)));
             }
+            Meaning::Shader(stage) if self.is_reshade() => {
+                (SettingKind::Shader { stage, is_chosen_by_uniform: false }, self.named_shader(value, stage)?)
+            }
+            Meaning::Compute => (SettingKind::Compute, self.word(0, value.span)),
+            Meaning::Target(_) => (SettingKind::Target, self.object(value, Object::Texture(Dimension::Flat))?),
             Meaning::Shader(stage) => {
                 let (shader, dependence) = self.tracking(|this| this.object(value, Object::Shader));
                 (SettingKind::Shader { stage, is_chosen_by_uniform: dependence == Dependence::Uniform }, shader?)

@@ -1,6 +1,7 @@
 //! The types of `tex2D` and its relatives, and of the methods of `Texture2D` and its relatives.
 
 use super::{Checker, mistake};
+use crate::front::Grammar;
 use crate::front::hlsl::declared::Layout;
 use crate::front::hlsl::tree::{Access, Dependence, ExpressionKind, Level, Operand, TextureCall};
 use crate::front::hlsl::{Object, Scalar, Type};
@@ -10,18 +11,22 @@ use crate::source::{Fallible, Fault, Span};
 /// One of the `tex…` functions.
 #[derive(Clone, Copy)]
 pub(super) struct TextureFunction<'n> {
-    layout: Layout,
-    /// Nothing, `lod`, `bias`, `proj` or `grad`.
-    variant: &'n str,
+    pub layout: Layout,
+    /// The rest of its name, such as `lod`.
+    pub variant: &'n str,
 }
 
 impl<'n> TextureFunction<'n> {
-    pub fn named(name: &'n str) -> Option<Self> {
+    pub fn named(name: &'n str, grammar: Grammar) -> Option<Self> {
         let kinds =
             [("tex1D", Layout::Line), ("tex2D", Layout::Flat), ("tex3D", Layout::Volume), ("texCUBE", Layout::Cube)];
         kinds.into_iter().find_map(|(prefix, layout)| {
             let variant = name.strip_prefix(prefix)?;
-            matches!(variant, "" | "lod" | "bias" | "proj" | "grad").then_some(Self { layout, variant })
+            let exists = match grammar {
+                Grammar::Hlsl => matches!(variant, "" | "lod" | "bias" | "proj" | "grad"),
+                Grammar::ReshadeFx => super::reshade::TEXTURE_VARIANTS.contains(&variant),
+            };
+            exists.then_some(Self { layout, variant })
         })
     }
 }
@@ -40,16 +45,23 @@ const OTHER_METHODS: [&str; 8] = [
 ];
 
 impl Checker<'_> {
-    fn vector(&mut self, value: Operand, scalar: Scalar, length: usize) -> Option<Operand> {
+    pub(super) fn vector(&mut self, value: Operand, scalar: Scalar, length: usize) -> Option<Operand> {
         self.convert_to(value, Type::vector(scalar, length)).ok()
     }
 
-    fn gradients(&mut self, across: Operand, down: Operand, layout: Layout) -> Option<Level> {
+    pub(super) fn gradients(&mut self, across: Operand, down: Operand, layout: Layout) -> Option<Level> {
         let [across, down] = [across, down].map(|step| self.vector(step, Scalar::Float, layout.coordinates()));
         Some(Level::Gradients(across?, down?))
     }
 
-    fn add_access(&mut self, object: Operand, layout: Layout, access: Access, result: Type, span: Span) -> Operand {
+    pub(super) fn add_access(
+        &mut self,
+        object: Operand,
+        layout: Layout,
+        access: Access,
+        result: Type,
+        span: Span,
+    ) -> Operand {
         self.depend_on(Dependence::Call);
         self.add(ExpressionKind::Texture(Box::new(TextureCall { object, layout, access })), result, span)
     }
@@ -190,7 +202,7 @@ impl Checker<'_> {
                 Some(Access::Sample { sampler: Some(sampler), position, level, offset: offsets.first().copied() })
             }
             (Some(index), 0 | 1) | (Some(index @ 1..), 4) => {
-                Some(Access::Gather { sampler, position, channel: index.checked_sub(1), offsets })
+                Some(Access::Gather { sampler: Some(sampler), position, channel: index.checked_sub(1), offsets })
             }
             _ => None,
         }

@@ -59,6 +59,7 @@ impl<'a> Checker<'a> {
         match written {
             TypeName::Named(name) => self.named_type(name),
             TypeName::Template { name, element, sizes } => self.template(name, element, sizes),
+            TypeName::Inferred(span) => Err(mistake(*span, "X3000", "expected a type")),
             TypeName::Struct(written) => self.define_struct(written),
         }
     }
@@ -67,10 +68,11 @@ impl<'a> Checker<'a> {
         let sizes = sizes.iter().map(|size| self.length(size)).collect::<Fallible<Vec<_>>>()?;
         let (mut outer, inner) = (self.named_type(name)?, self.named_type(element)?);
         let (scalar, shape) = match (&outer.ty, inner.ty.numeric(), &sizes[..]) {
-            (Type::Object(Object::Opaque(_)), ..) => return Ok(outer),
-            (Type::Object(Object::Texture(_)), texel, _) => {
+            (Type::Object(Object::Texture(_) | Object::Sampler | Object::Opaque(_)), texel, _) => {
                 let (scalar, length) = texel.map_or((Scalar::Float, 4), |(scalar, shape)| (scalar, shape.size()));
-                if inner.ty.size() > 4 || inner.ty.has_objects() {
+                if matches!(outer.ty, Type::Object(Object::Texture(_)))
+                    && (inner.ty.size() > 4 || inner.ty.has_objects())
+                {
                     self.refuse(element.span, "X3037", "a texel has at most four numbers");
                 }
                 outer.traits.texel = Some((scalar, length.min(4) as u8)).filter(|&texel| texel != (Scalar::Float, 4));
@@ -160,7 +162,8 @@ impl<'a> Checker<'a> {
             definition.members.extend((ty.size() > 0).then(|| Member {
                 name: name.text.to_string(),
                 ty,
-                semantic: declarator.bindings.semantic.as_ref().map(|semantic| semantic.text.to_string()),
+                semantic:
+                    self.semantic(declarator.bindings.semantic.as_ref()).map(|semantic| semantic.text.to_string()),
                 packs_rows: traits.packs_rows == Some(true),
             }));
         }

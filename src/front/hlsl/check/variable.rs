@@ -59,7 +59,7 @@ impl<'a> Checker<'a> {
     pub(super) fn declare(&mut self, name: &Name, symbol: Symbol, origin: Origin) -> Fallible<()> {
         self.refuse_keyword(name);
         if let Some(refusal) = self.names.declare(name, symbol, origin)? {
-            self.report(refusal);
+            self.refuse_for(refusal);
         }
         Ok(())
     }
@@ -101,8 +101,12 @@ impl<'a> Checker<'a> {
         if base.ty == Type::Void {
             return Err(Fault::new(name.span, "a variable cannot be `void`").refused(None));
         }
-        let initializer =
-            initializer.as_ref().filter(|_| !matches!(base.ty.element(), Type::Object(Object::Opaque(_))));
+        // Of these, only a sampler is given a value by its states.
+        let is_body = |written: &Expr| match base.ty.element() {
+            Type::Object(Object::Texture(_)) => matches!(written.kind, ExprKind::States(_)),
+            element => matches!(element, Type::Object(Object::Opaque(_))),
+        };
+        let initializer = initializer.as_ref().filter(|written| !is_body(written));
         let (parts, dependence) = self.tracking(|this| initializer.map(|written| this.initial_parts(written)));
         let words = match &parts {
             Some(Ok(parts)) => Some(parts.iter().map(|&part| self.ty(part).size()).sum()),
@@ -164,7 +168,13 @@ impl<'a> Checker<'a> {
         variable.is_const = modifiers.is_const;
         variable.registers = self.registers(&declarator.bindings)?;
         variable.pack_offset = self.pack_offset(&declarator.bindings, &variable.declared.ty);
-        variable.annotations = self.annotations(&declarator.annotations);
+        if let (Type::Object(Object::Texture(_)), Some(Expr { kind: ExprKind::States(body), .. })) =
+            (&base.ty, &declarator.initializer)
+            && self.is_reshade()
+        {
+            variable.annotations = self.texture_body(body)?;
+        }
+        variable.annotations.extend(self.annotations(&declarator.annotations));
         if modifiers.is_in || modifiers.is_out {
             self.refuse(span, "X3000", "only a parameter can be `in` or `out`");
         } else if modifiers.is_static && (modifiers.is_extern || modifiers.is_uniform) {
@@ -178,7 +188,7 @@ impl<'a> Checker<'a> {
         }
         if variable.dependence > Dependence::Literal {
             let fault = mistake(span, "X3011", "a global's default must be made of literals");
-            self.report(fault.help("declare it `static` to have it computed"));
+            self.refuse_for(fault.help("declare it `static` to have it computed"));
         }
         self.unit.add_uniform(variable, buffer)
     }
@@ -234,16 +244,30 @@ impl<'a> Checker<'a> {
         Ok(handle)
     }
 
+    /// ReShade passes over an annotation's type, if it has one.
+    fn untyped(&mut self, declarator: &'a Declarator) -> Fallible<Variable> {
+        let Declarator { name, initializer, .. } = declarator;
+        let written =
+            initializer.as_ref().ok_or_else(|| mistake(name.span, "X3000", "this annotation needs a value"))?;
+        let (value, dependence) = self.tracking(|this| this.expression(written));
+        let variable = Variable::new(name.clone(), self.unit[value.clone()?].declared.clone(), Storage::Static);
+        Ok(Variable { initializer: value.ok(), dependence, ..variable })
+    }
+
     /// Annotations belong to other programs, so one that cannot be worked out is left out.
     pub(super) fn annotations(&mut self, declarations: &'a [Declaration]) -> Vec<Handle<Variable>> {
         let (mut annotations, mut names) = (Vec::new(), rustc_hash::FxHashSet::default());
         for declaration in declarations {
-            let base = self.modified_type(&declaration.ty, declaration.modifiers);
+            let base = (!self.is_reshade()).then(|| self.modified_type(&declaration.ty, declaration.modifiers));
             for declarator in &declaration.declarators {
                 if !names.insert(&declarator.name.text) {
-                    self.report(declared_twice(&declarator.name));
+                    self.refuse_for(declared_twice(&declarator.name));
                 }
-                match base.clone().and_then(|base| self.variable(&base, declarator, Storage::Static)) {
+                let variable = match base.clone() {
+                    Some(base) => base.and_then(|base| self.variable(&base, declarator, Storage::Static)),
+                    None => self.untyped(declarator),
+                };
+                match variable {
                     Ok(variable) if variable.dependence >= Dependence::Call => {}
                     Ok(variable) => annotations.push(self.unit.variables.add(variable)),
                     Err(fault) => self.report(fault),

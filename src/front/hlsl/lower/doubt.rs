@@ -1,6 +1,7 @@
 //! Notes what Microsoft's compiler may refuse in a shader. The [audit](crate::front::hlsl::audit) decides.
 
 use super::{Lowerer, Words};
+use crate::front::Grammar;
 use crate::front::hlsl::audit::{Doubt, Trigger};
 use crate::front::hlsl::profile::Feature;
 use crate::front::hlsl::tree::Variable;
@@ -9,9 +10,14 @@ use crate::ir::{Input, Value};
 use crate::source::{Fault, Span};
 
 impl Lowerer<'_> {
+    /// Whether a shader is being compiled that Microsoft's compiler would see.
+    pub(super) fn is_audited(&self) -> bool {
+        self.target.is_some() && self.unit.grammar == Grammar::Hlsl
+    }
+
     /// The fault holds if the trigger does, and the shader's results depend on any of `words`.
     pub(super) fn doubt(&mut self, words: &[Value], trigger: Trigger, fault: Fault) {
-        if self.target.is_some() {
+        if self.is_audited() {
             self.flow.charge(8 + words.len());
             self.notes.doubts.push(Doubt { words: words.to_vec(), trigger, fault });
         }
@@ -19,7 +25,7 @@ impl Lowerer<'_> {
 
     /// The fault holds unless no pixel can get here.
     pub(super) fn refuse_here(&mut self, fault: impl FnOnce() -> Fault) {
-        if self.target.is_some() && self.flow.reached() != Value::FALSE {
+        if self.is_audited() && self.flow.reached() != Value::FALSE {
             self.doubt(&[], Trigger::Always, fault());
         }
     }
@@ -44,7 +50,7 @@ impl Lowerer<'_> {
 
     /// A 0 whose uses the audit can follow. `variable` is one that was never written.
     pub(super) fn placeholder(&mut self, variable: Option<Handle<Variable>>) -> Value {
-        if self.target.is_none() {
+        if !self.is_audited() {
             return Value::ZERO;
         }
         self.notes.placeholders.push(variable.map(|variable| self.unit[variable].name.clone()));

@@ -27,6 +27,7 @@ use smallvec::SmallVec;
 use super::audit::Notes;
 use super::tree::{Definition, Function, Operand, Unit, Variable};
 use super::{Handle, Scalar, Target, Type};
+use crate::front::Grammar;
 use crate::front::flow::{self, Flow};
 use crate::ir::{Arithmetic, Value};
 use crate::source::limits;
@@ -131,6 +132,11 @@ impl<'a> Lowerer<'a> {
             lowerer.flow.ir.constant(word).map(|word| word as i32).ok_or_else(|| not_constant(unit[value].span))
         });
         (whole, lowerer.flow.work() - unit.work)
+    }
+
+    /// Whether a sampler alone says what is read, so that textures have no registers.
+    fn has_combined_samplers(&self) -> bool {
+        self.flow.ir.is_legacy() || self.unit.grammar == Grammar::ReshadeFx
     }
 
     fn has_true_integers(&self) -> bool {

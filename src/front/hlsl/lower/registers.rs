@@ -82,7 +82,8 @@ impl<'a> Lowerer<'a> {
         let (arithmetic, is_legacy, work) = (self.flow.ir.arithmetic(), self.flow.ir.is_legacy(), self.flow.work());
         let flow = std::mem::replace(&mut self.flow, Flow::new(arithmetic));
         let mut shader = flow.finish(target.profile(arithmetic), span, outputs);
-        let work = work + audit(&mut shader, target, self.unit, std::mem::take(&mut self.notes));
+        let notes = std::mem::take(&mut self.notes);
+        let work = work + if self.is_audited() { audit(&mut shader, target, self.unit, notes) } else { 0 };
         let mut uses = Uses::default();
         for op in shader.live_ops() {
             match op {
@@ -96,11 +97,18 @@ impl<'a> Lowerer<'a> {
             }
         }
 
+        let is_combined = self.has_combined_samplers();
+        if is_combined {
+            uses.samplers.extend(&uses.textures);
+        }
         let samplers = self.stages(target, 's', &uses.samplers, &mut shader.warnings)?;
-        let textures =
-            if is_legacy { samplers.clone() } else { self.stages(target, 't', &uses.textures, &mut shader.warnings)? };
+        let textures = if is_combined {
+            samplers.clone()
+        } else {
+            self.stages(target, 't', &uses.textures, &mut shader.warnings)?
+        };
         let (buffer_members, positions) =
-            if is_legacy { Default::default() } else { self.buffers(target, &uses.globals, &mut shader.warnings) };
+            if is_combined { Default::default() } else { self.buffers(target, &uses.globals, &mut shader.warnings) };
         for op in &mut shader.program.ops {
             match op {
                 Op::Sample(sample, _) => {

@@ -32,7 +32,7 @@ impl Lowerer<'_> {
                 self.sample(read, layout, position, level, offset)
             }
             Access::Gather { sampler, position, channel, ref offsets } => {
-                self.attach_sampler(&mut read, Some(sampler))?;
+                self.attach_sampler(&mut read, sampler)?;
                 read.position = coordinates(&self.expression(position)?, layout);
                 self.gather(read, layout, channel, offsets)
             }
@@ -51,10 +51,9 @@ impl Lowerer<'_> {
                 self.require(Feature::Gather, "X4532", "`CalculateLevelOfDetail`", &[level], span);
                 Ok(smallvec![level])
             }
+            Access::Sides { level } => Ok(self.size(stage, level)?.into()),
             Access::Size { level, ref targets } => {
-                let level = level.map_or(Ok(Value::ZERO), |level| self.word(level))?;
-                let level = self.true_integer(level);
-                let size = self.flow.texture_size(stage, level);
+                let size = self.size(stage, level)?;
                 for (&target, answer) in targets.iter().zip(size[..layout.sides()].iter().chain(&size[3..])) {
                     let place = self.place(target)?;
                     self.store_output(&place, smallvec![*answer], &Type::FLOAT);
@@ -62,6 +61,12 @@ impl Lowerer<'_> {
                 Ok(Words::new())
             }
         }
+    }
+
+    fn size(&mut self, stage: u8, level: Option<Operand>) -> Fallible<[Value; 4]> {
+        let level = level.map_or(Ok(Value::ZERO), |level| self.word(level))?;
+        let level = self.true_integer(level);
+        Ok(self.flow.texture_size(stage, level))
     }
 
     /// The stand-in for an object's register, until the shader is whole and registers can be assigned.
@@ -77,12 +82,11 @@ impl Lowerer<'_> {
         u8::try_from(stage).map_err(|_| Fault::new(span, "this shader reads more textures than Direct3D has stages"))
     }
 
-    /// In Direct3D 9 the sampler alone says what is read.
     fn attach_sampler(&mut self, read: &mut Read, sampler: Option<Operand>) -> Fallible<()> {
         if let Some(sampler) = sampler {
             read.sample.sampler = self.provisional_stage(sampler)?;
         }
-        if self.flow.ir.is_legacy() {
+        if self.has_combined_samplers() {
             read.sample.texture = read.sample.sampler;
         }
         Ok(())
