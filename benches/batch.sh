@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Inverts 2,000 sprites with madfx and with ImageMagick, and compares time, file size and madfx's peak memory.
+# Then it darkens 500 DXT1 textures with mipmaps, and compares time and error.
 # Usage: benches/batch.sh [MADFX]. It needs ImageMagick, hyperfine and GNU time, and a release build.
 set -euo pipefail
 
@@ -39,4 +40,30 @@ done
 for folder in sprites many; do
     env time -f "peak memory for $(find $folder -type f | wc -l) files: %M KiB" \
         "$madfx" apply invert $folder -o "out-$folder"
+done
+
+# Textures of 256×256, each with a hue of its own. A build that cannot write them stops here.
+[[ $("$madfx" apply --help) == *--dds-format* ]] || exit 0
+mkdir art textures exact
+for piece in 0 1 2 3 4; do
+    convert "$root/samples/scene.png" -crop "300x300+$((piece * 80))+$((piece * 15))" +repage -resize 256x256 PNG24:art.png
+    "$madfx" apply hue-shift art.png --animate "angle=$((piece * 72)):$((piece * 72 + 71))" --frames 100 \
+        -o "art/$piece-%03d.png"
+done
+mogrify -path textures -format dds -define dds:compression=dxt1 art/*.png
+echo 'sampler2D image; float4 darken(float2 uv : TEXCOORD0) : COLOR { return tex2D(image, uv) * float4(0.8, 0.8, 0.8, 1); }
+technique main { pass { PixelShader = compile ps_2_0 darken(); } }' >darken.fx
+darken='-channel RGB -evaluate multiply 0.8'
+
+hyperfine --warmup 1 --runs "${RUNS:-5}" \
+    --prepare 'rm -rf ours' --command-name 'madfx, DXT1' "'$madfx' apply darken.fx textures -o ours --format same" \
+    --prepare 'rm -rf theirs; mkdir theirs' --command-name 'mogrify, DXT1' \
+    "mogrify -path theirs $darken -define dds:compression=dxt1 textures/*.dds"
+
+# The error is that of the largest level of every tenth texture, against ImageMagick's result before compression.
+mogrify -path exact -format png $darken textures/*0.dds
+convert exact/*.png -append exact.ppm
+for side in ours theirs; do
+    convert $side/*0.dds -append found.ppm
+    echo "DXT1, $side: $(cat $side/*.dds | wc -c) bytes, PSNR $(compare -metric PSNR found.ppm exact.ppm null: 2>&1 || true) dB"
 done

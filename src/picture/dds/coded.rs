@@ -2,15 +2,14 @@
 
 use std::borrow::Cow;
 
-use dds::{ColorFormat, CompressionQuality, Format, ImageView, ImageViewMut, PixelInfo, Precision};
+use dds::{ColorFormat, Format, ImageView, ImageViewMut, PixelInfo, Precision};
 use rayon::prelude::*;
 
+use super::color_block;
 use crate::picture::file::unusable;
 use crate::picture::raster::{Packing, Raster};
 use crate::picture::task::encoding_failure;
 use crate::picture::{ImageFormat, Outcome, Pixel};
-
-const QUALITY: CompressionQuality = CompressionQuality::Fast;
 
 /// Rows that one task compresses. No block is cut by it.
 const BAND: usize = 64;
@@ -54,17 +53,52 @@ fn order_ends(block: &mut [u8; 16]) {
 /// Each face or slice of a raster in RGBA bytes or floats, one after another.
 pub(super) fn encode(format: Format, raster: &Raster) -> Outcome<Vec<u8>> {
     let ([width, height, _], step) = (raster.size, raster.coding.step());
-    let mut options = dds::EncodeOptions::default();
-    options.quality = QUALITY;
+
     let rows = if matches!(format.into(), PixelInfo::BiPlanar(_)) { height } else { BAND };
     let bands: Vec<_> =
         raster.data.chunks(width * height * step).flat_map(|face| face.chunks(width * rows * step)).collect();
-    let encode = |band: &[u8]| {
-        let (size, mut out) = (dds::Size::new(width as u32, (band.len() / width / step) as u32), Vec::new());
-        let view = ImageView::new(band, size, color_format(step)).expect("the band has this size");
-        dds::encode(&mut out, view, format, None, &options).map(|()| out).map_err(encoding_failure)
+    let encode = |band: &[u8]| match format {
+        Format::BC1_UNORM | Format::BC2_UNORM | Format::BC3_UNORM if step == 4 => {
+            encode_dxt(format, band.as_chunks().0, width)
+        }
+        _ => encode_by_crate(format, band, width, color_format(step)),
     };
+
     Ok(bands.into_par_iter().map(encode).collect::<Outcome<Vec<_>>>()?.concat())
+}
+
+fn encode_by_crate(format: Format, rows: &[u8], width: usize, color: ColorFormat) -> Outcome<Vec<u8>> {
+    let height = rows.len() / width / usize::from(color.bytes_per_pixel());
+    let view =
+        ImageView::new(rows, dds::Size::new(width as u32, height as u32), color).expect("the rows have this size");
+    let mut out = Vec::new();
+    dds::encode(&mut out, view, format, None, &dds::EncodeOptions::default()).map_err(encoding_failure)?;
+    Ok(out)
+}
+
+/// For colours the crate takes three times as long as [`color_block`] to reach the same error.
+fn encode_dxt(format: Format, pixels: &[Pixel], width: usize) -> Outcome<Vec<u8>> {
+    let height = pixels.len() / width;
+    let smooth_alpha = match format {
+        Format::BC3_UNORM => {
+            let alpha: Vec<_> = pixels.iter().map(|pixel| pixel[3]).collect();
+            encode_by_crate(Format::BC4_UNORM, &alpha, width, ColorFormat::GRAYSCALE_U8)?
+        }
+        _ => Vec::new(),
+    };
+    let (mut out, mut smooth_alpha) = (Vec::new(), smooth_alpha.chunks(8));
+    for (left, top) in (0..height).step_by(4).flat_map(|top| (0..width).step_by(4).map(move |left| (left, top))) {
+        // A block that reaches past the edge repeats it.
+        let texel = |at: usize| pixels[(top + at / 4).min(height - 1) * width + (left + at % 4).min(width - 1)];
+        let texels: [Pixel; 16] = std::array::from_fn(texel);
+        if format == Format::BC2_UNORM {
+            let sixteenth = |texel: Pixel| ((u16::from(texel[3]) + 8) / 17) as u8;
+            out.extend(texels.chunks(2).map(|pair| sixteenth(pair[0]) | sixteenth(pair[1]) << 4));
+        }
+        out.extend(smooth_alpha.next().unwrap_or_default());
+        out.extend(color_block::compress(&texels, format == Format::BC1_UNORM));
+    }
+    Ok(out)
 }
 
 /// Puts back the old bytes of each block whose pixels are as they were, so that it does not lose more with each run.

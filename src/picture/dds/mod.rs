@@ -1,6 +1,7 @@
 //! Direct3D's own format, with its mip levels, faces and slices.
 
 mod coded;
+mod color_block;
 mod header;
 mod mipmaps;
 mod pixel_format;
