@@ -2,7 +2,11 @@
 //!
 //! An error is a right answer. A panic is not, and nor are two executors that give different pictures or errors.
 
-use madfx::{Animation, Effect, Executor, Files, Image, LoadOptions, Settings};
+use std::num::NonZeroU32;
+
+use madfx::{
+    Effect, EncodeOptions, Encoder, Executor, Files, Frame, Image, ImageFile, ImageFormat, LoadOptions, Settings,
+};
 
 const SHADER: &str = "sampler2D image, other; float amount; int count; float4 shade, c[2];
 float4 main(float2 uv : TEXCOORD0) : COLOR { return tex2D(image, uv * amount) * shade + tex2D(other, uv + count) * c[1]; }";
@@ -76,10 +80,58 @@ pub fn zip(bytes: &[u8]) {
     exercise(&[("test.zip", bytes)]);
 }
 
-/// As an image file of any format.
+/// As an image file of any format. A small one is also written back, as it is and changed, and must then read as that.
 pub fn image(bytes: &[u8]) {
-    match Animation::decode(bytes) {
-        Ok(animation) => assert!(!animation.frames.is_empty()),
-        Err(error) => assert!(error.to_string().starts_with("error")),
+    let file = match Image::decode(bytes).and_then(|_| ImageFile::decode(bytes)) {
+        Ok(file) => file,
+        Err(error) => return assert!(error.to_string().starts_with("error")),
+    };
+    if file.frames().len() * file.frames()[0].image.pixels().len() > 1024 {
+        return;
     }
+    let mut options = EncodeOptions::default();
+    options.original = Some(&file);
+    let is_exact = !matches!(file.format(), ImageFormat::Jpeg | ImageFormat::Gif);
+    write_back(&file, file.format(), &options, is_exact, |_, level| level);
+    let is_exact = is_exact && !matches!(file.format(), ImageFormat::Dds | ImageFormat::Pcx);
+    write_back(&file, file.format(), &options, is_exact, |_, level| !level);
+    write_back(&file, file.format(), &options, is_exact, |index, level| level ^ (index % 5) as u8);
+
+    // The file's last bytes choose the rest.
+    let [.., format, flags] = *bytes else { return };
+    let others =
+        [ImageFormat::Png, ImageFormat::Bmp, ImageFormat::Tga, ImageFormat::Gif, ImageFormat::Pcx, ImageFormat::Tiff];
+    let format = others.get(usize::from(format % 12)).copied().unwrap_or(file.format());
+    options.keep_palette = flags & 1 != 0;
+    options.key = (flags & 2 != 0).then_some([0; 3]);
+    options.mip_levels = NonZeroU32::new(u32::from(flags >> 2 & 3));
+    options.dds_format =
+        ["DXT1", "DXT5", "A4L4", "V8U8", "R16F"].get(usize::from(flags >> 4)).and_then(|name| name.parse().ok());
+    write_back(&file, format, &options, false, |index, level| level ^ (index % 7 * 40) as u8);
+}
+
+/// `change` gets each byte of a frame with its index. What madfx writes, it must be able to read.
+fn write_back(
+    file: &ImageFile,
+    format: ImageFormat,
+    options: &EncodeOptions,
+    is_exact: bool,
+    change: fn(usize, u8) -> u8,
+) {
+    let change = |Frame { image, duration }: &Frame| {
+        let bytes = image.as_bytes().iter().enumerate().map(|(index, &level)| change(index, level));
+        Frame { image: Image::new(image.width(), image.height(), bytes.collect()).unwrap(), duration: *duration }
+    };
+    let frames: Vec<_> = file.frames().iter().map(change).collect();
+    let encoded = Encoder::new(format, frames.len(), options).and_then(|mut encoder| {
+        frames.iter().try_for_each(|frame| encoder.add(frame.clone()))?;
+        encoder.finish()
+    });
+    let Ok(encoded) = encoded else { return };
+    let visible = |frames: &[Frame]| -> Vec<_> {
+        frames.iter().flat_map(|frame| frame.image.pixels()).map(|&pixel| (pixel[3] > 0).then_some(pixel)).collect()
+    };
+    let read = ImageFile::decode(&encoded.bytes).unwrap();
+    assert_eq!((read.format(), read.frames().len()), (format, frames.len()));
+    assert!(!is_exact || visible(read.frames()) == visible(&frames), "the pixels changed");
 }

@@ -40,13 +40,9 @@ fn zipped(effect: String) -> Vec<u8> {
 }
 
 fn images() -> Vec<Vec<u8>> {
-    let picture = image::RgbaImage::from_fn(3, 2, |x, y| [80 * x as u8, 200 * y as u8, 7, 255].into());
-    let encode = |format| {
-        let mut file = Cursor::new(Vec::new());
-        picture.write_to(&mut file, format).unwrap();
-        file.into_inner()
-    };
-    [image::ImageFormat::Png, image::ImageFormat::Bmp, image::ImageFormat::Tga].map(encode).into()
+    use madfx::ImageFormat::{Bmp, Dds, Gif, Pcx, Png, Tga, Tiff};
+    let picture = madfx::Image::new(3, 2, (0..6).flat_map(|index| [40 * index, 200, 7, 255]).collect()).unwrap();
+    [Png, Bmp, Tga, Gif, Dds, Pcx, Tiff].map(|format| picture.encode(format, &Default::default()).unwrap().bytes).into()
 }
 
 /// One of `originals`, with a few runs of bytes replaced by others from it, or by a single byte.
