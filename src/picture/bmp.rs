@@ -212,7 +212,8 @@ fn head(coding: &Coding, is_invisible: bool, task: &Task<'_>) -> Vec<u8> {
     let (old, old_length) = (Header::of(&head), number_at(&head, HEADER_LENGTH, 4));
     let old_packing = task.original().and_then(|original| original.raster.coding.packing());
     // Without a mask, alpha is believed only if it shows something.
-    let is_same = coding.packing().is_some_and(|packing| Some(packing) == old_packing) && !is_invisible;
+    let would_be_doubted = is_invisible && coding.has_alpha() && old.compression == PLAIN;
+    let is_same = coding.packing().is_some_and(|packing| Some(packing) == old_packing) && !would_be_doubted;
     if head.get(COLOR_SPACE..COLOR_SPACE + 4).is_some_and(|space| space == b"DEBM" || space == b"KNIL") {
         // The profile, or its name, lay after the pixels.
         head[COLOR_SPACE..][..4].copy_from_slice(SRGB);

@@ -86,6 +86,7 @@ impl ImageFile {
             let format = ImageFormat::of_content(bytes);
             let request = &mut Request { wants_all: true, admit: &mut |_, _| Ok(()) };
             let Contents { mut raster, layout, durations, plays } = read(format, bytes, request)?;
+            let (durations, plays) = if durations.len() > 1 { (durations, plays) } else { (Vec::new(), None) };
             let durations = durations.into_iter().chain(std::iter::repeat(Duration::ZERO));
             let frames = images(&mut raster)?.into_iter().zip(durations);
             let frames = frames.map(|(image, duration)| Frame { image, duration }).collect();

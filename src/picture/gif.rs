@@ -57,11 +57,7 @@ pub(super) fn read(bytes: &[u8], request: &mut Request<'_>) -> Outcome<Contents>
     }
     let raster = canvas.ok_or_else(cut_short)?.finish();
     let layout = file::Layout::Gif(Layout { background: bytes[BACKGROUND] });
-    Ok(if durations.len() > 1 {
-        Contents { raster, layout, durations, plays }
-    } else {
-        Contents::still(raster, layout)
-    })
+    Ok(Contents { raster, layout, durations, plays })
 }
 
 /// The size that holds each of the first frames with their number, and the number of plays. A frame may claim to be

@@ -60,6 +60,17 @@ impl Default for Layout {
     }
 }
 
+impl Layout {
+    fn is_mapped(&self) -> bool {
+        self.header[KIND] & !RUN_LENGTH == MAPPED
+    }
+
+    /// The index of the palette's first stored colour.
+    fn first_entry(&self) -> usize {
+        if self.is_mapped() { number_at(&self.header, FIRST_ENTRY, 2) } else { 0 }
+    }
+}
+
 fn true_color(depth: u8, descriptor: u8) -> Option<Packing> {
     match depth {
         16 if descriptor & ALPHA_BITS > 0 => Some(Packing::named("A1R5G5B5")),
@@ -149,10 +160,15 @@ fn expand(mut rest: &[u8], step: usize, length: usize) -> Outcome<Vec<u8>> {
 pub(super) fn write(file: &mut Vec<u8>, sheet: Sheet, task: &mut Task<'_>) -> Outcome<()> {
     let fresh = Layout::default();
     let layout = if let file::Layout::Tga(layout) = task.layout() { layout } else { &fresh };
-    // Only 32 bits that are declared to have alpha are believed when they show nothing.
-    let is_invisible = task.options.key.is_none() && sheet.pixels().iter().all(|pixel| pixel[3] == 0);
+    let is_invisible = sheet.pixels().iter().all(|pixel| pixel[3] == 0);
     let mut raster = task.fit(sheet, &ABILITIES).unwrap_or_else(|sheet| sheet.pack(Packing::BGRA));
-    if is_invisible && raster.coding.has_alpha() && raster.coding != Coding::Packed(Packing::BGRA) {
+    let is_invisible = is_invisible && raster.coding.has_alpha();
+    // Alpha that shows nothing is believed only of whole bytes that the descriptor declares.
+    let would_be_doubted = match &raster.coding {
+        Coding::Indexed(palette) => palette.colors.iter().skip(layout.first_entry()).all(|color| color[3] == 0),
+        Coding::Packed(packing) => packing.fields[3].bits == 1,
+    };
+    if is_invisible && would_be_doubted {
         task.note_widening(&raster.coding, Packing::BGRA);
         raster = Sheet { size: raster.size, bytes: raster.extract() }.pack(Packing::BGRA);
     }
@@ -202,9 +218,9 @@ pub(super) fn write(file: &mut Vec<u8>, sheet: Sheet, task: &mut Task<'_>) -> Ou
 
 /// Writes the palette and its part of the header, and says how its colours are stored.
 fn write_map(file: &mut Vec<u8>, palette: &Palette, indices: &[u8], layout: &Layout, task: &mut Task<'_>) -> Packing {
-    let was_mapped = layout.header[KIND] & !RUN_LENGTH == MAPPED;
-    let old_first = if was_mapped { number_at(&layout.header, FIRST_ENTRY, 2) } else { 0 };
-    let first = indices.iter().fold(old_first, |first, &index| first.min(index.into()));
+    let was_mapped = layout.is_mapped();
+    let first = indices.iter().fold(layout.first_entry(), |first, &index| first.min(index.into()));
+
     let colors = &palette.colors[first..];
     let entry =
         [layout.entry, Packing::BGR].into_iter().find(|entry| entry.holds(colors, false)).unwrap_or(Packing::BGRA);

@@ -231,6 +231,15 @@ impl Packing {
         self.fields.iter().zip(pixel).fold(self.blank(), |word, (field, byte)| field.set(word, field.raw_of_byte(byte)))
     }
 
+    /// What to store for `word` with this alpha: the hole if it is transparent, and otherwise anything but.
+    pub(super) fn mind_hole(&self, word: u128, alpha: u8) -> u128 {
+        match self.hole.map(u128::from) {
+            Some(hole) if alpha == 0 => hole,
+            Some(hole) if word == hole => word ^ 1,
+            _ => word,
+        }
+    }
+
     /// Some readers take a spare byte for alpha, so it is full.
     pub(super) fn blank(&self) -> u128 {
         if self.depth == 32 { u32::MAX.into() } else { 0 }

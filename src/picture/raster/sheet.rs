@@ -35,7 +35,7 @@ impl Sheet {
                 alpha.into_iter().for_each(|at| bytes[at] = pixel[3]);
             }),
             (None, _) => pairs.for_each(|(bytes, &pixel)| {
-                store(packing.hole.filter(|_| pixel[3] == 0).map_or_else(|| packing.word(pixel), u128::from), bytes);
+                store(packing.mind_hole(packing.word(pixel), pixel[3]), bytes);
             }),
         }
         Raster { size, coding, data }
@@ -70,7 +70,7 @@ impl Sheet {
                 }
                 word = field.set(word, raw);
             }
-            store(packing.hole.filter(|_| pixel[3] == 0).map_or(word, u128::from), bytes);
+            store(packing.mind_hole(word, pixel[3]), bytes);
         }
         (Raster { size: self.size, coding: Coding::Packed(packing), data }, loses_steps)
     }

@@ -66,6 +66,14 @@ fn fine_channels_that_do_not_change_keep_all_their_bits() {
 }
 
 #[test]
+fn a_colour_that_becomes_the_transparent_one_is_no_hole() {
+    for bits in [8, 16] {
+        let file = build::png([1, 1], bits, 0, &[(*b"tRNS", vec![255, 255])], &vec![0; usize::from(bits / 8)]);
+        assert_eq!(pixels(&in_place("invert", "a.png", &file).0), [[255; 4]], "{bits} bits");
+    }
+}
+
+#[test]
 fn a_grey_jpeg_stays_grey() {
     let sandbox = Sandbox::new();
     image::GrayImage::from_pixel(8, 8, [55].into()).save(sandbox.path("a.jpg")).unwrap();

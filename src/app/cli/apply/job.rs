@@ -8,7 +8,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use madfx::{EncodeOptions, Frame, ImageFile, ImageFormat};
+use madfx::{Frame, ImageFile, ImageFormat};
 
 use super::chain::{Chain, Moment};
 use super::inputs::Input;
