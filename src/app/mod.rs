@@ -5,9 +5,8 @@ mod failure;
 mod images;
 mod parallel;
 mod paths;
-mod preset;
+mod recipe;
 mod samples;
-mod sweep;
 mod value_text;
 #[cfg(feature = "window")]
 mod window;

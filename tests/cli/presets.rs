@@ -2,7 +2,7 @@
 
 use crate::sandbox::*;
 
-/// The version 1 preset, in a folder with all that it names.
+/// A preset of each version, in a folder with all that they name.
 fn with_pack() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("pack/look.json", include_str!("fixtures/version-1.json"));
@@ -14,6 +14,10 @@ fn with_pack() -> Sandbox {
     );
     sandbox.image("pack/mask.png", &[[1, 2, 3, 255]]);
     sandbox.image("pack/sky.png", &[BLUE; 2]);
+    sandbox.write("pack/chain.json", include_str!("fixtures/version-2.json"));
+    sandbox.write("pack/hosts/engine.xml", ENGINE);
+    sandbox.write("pack/effects/fog.fx", engine_effect("source + float4(now, DEPTH, 0, 0)"));
+    sandbox.image("pack/depth.png", &[[7, 0, 0, 255]]);
     sandbox
 }
 
@@ -21,6 +25,22 @@ fn with_pack() -> Sandbox {
 fn a_version_1_preset_gives_its_picture_from_any_folder() {
     // Half of orange, and the mask, to the right of the sky.
     assert_eq!(with_pack().apply("--preset pack/look.json in.png"), [BLUE, [101, 52, 3, 255]]);
+}
+
+#[test]
+fn a_version_2_preset_draws_its_chain() {
+    let sandbox = with_pack();
+    // The picture of version 1, with 0.2 more red and the depth added to green.
+    let fogged = [152, 59, 3, 255];
+    assert_eq!(sandbox.apply("--preset pack/chain.json in.png"), [BLUE, fogged]);
+    // It is twice as wide as the image.
+    assert_eq!(sandbox.apply("--preset pack/chain.json in.png --at 0,0"), [fogged; 2]);
+    assert_eq!(
+        sandbox.apply("--preset pack/chain.json in.png --time 0 --set gain=0 --then invert")[1],
+        [254, 246, 252, 255]
+    );
+    sandbox.run("apply --preset pack/chain.json in.png -o pack/depth.png").exits(1, "also reads it");
+    sandbox.run("bench --preset pack/chain.json in.png --frames 1").succeeds();
 }
 
 #[test]
@@ -43,7 +63,10 @@ fn a_preset_may_be_typed_in_notepad() {
 fn a_bad_preset_is_refused_with_its_line() {
     let sandbox = Sandbox::new();
     for (text, words) in [
-        (r#"{"novelty": 1, "madfx_preset": 2}"#, "reads version 1, and found 2"),
+        (r#"{"novelty": 1, "madfx_preset": 3}"#, "reads versions 1 and 2, and found 3"),
+        (r#"{"madfx_preset": 2, "effects": []}"#, "names no effect"),
+        ("{\"madfx_preset\": 2, \"effects\": [\n{\"effect\": \"invert\", \"scale\": 0}]}", "at line 2"),
+        (r#"{"madfx_preset": 1, "effect": "invert", "scale": 2}"#, "unknown field `scale`"),
         ("{\"madfx_preset\": 1, \"effect\": \"invert\",\n\"smoth\": true}", "at line 2"),
         (r#"{"effect": "invert"}"#, "missing field `madfx_preset`"),
         (r#"{"madfx_preset": 1, "effect": "gain.fx", "values": {"gain": null}}"#, "not a value for `gain`"),
@@ -59,14 +82,16 @@ fn a_bad_preset_is_refused_with_its_line() {
 #[test]
 fn a_preset_may_not_name_a_share_or_a_device() {
     let sandbox = Sandbox::new();
-    for field in [
-        r#""effect": "\\\\.\\none\\a.fx""#,
-        r#""effect": "invert", "background": "//./none/a.png""#,
-        r#""effect": "invert", "images": {"mask": "\\??\\none\\a.png"}"#,
-        r#""effect": "invert", "values": {"mask": "/\\./none/a.png"}"#,
-        r#""effect": "invert", "include_folders": ["\\\\?\\C:\\..\\none"]"#,
+    for fields in [
+        r#"1, "effect": "\\\\.\\none\\a.fx""#,
+        r#"1, "effect": "invert", "background": "//./none/a.png""#,
+        r#"1, "effect": "invert", "images": {"mask": "\\??\\none\\a.png"}"#,
+        r#"1, "effect": "invert", "values": {"mask": "/\\./none/a.png"}"#,
+        r#"1, "effect": "invert", "include_folders": ["\\\\?\\C:\\..\\none"]"#,
+        r#"2, "effects": [{"effect": "invert"}, {"effect": "invert", "host": "//./none/a.xml"}]"#,
+        r#"2, "effects": [{"effect": "invert"}], "depth": "//./none/{stem}.png""#,
     ] {
-        sandbox.write("far.json", format!(r#"{{"madfx_preset": 1, {field}}}"#));
+        sandbox.write("far.json", format!(r#"{{"madfx_preset": {fields}}}"#));
         sandbox.run("apply --preset far.json in.png -o out.png").exits(1, "may not name a network share or a device");
     }
 }

@@ -29,6 +29,17 @@ pub fn effect(globals: &str, expression: &str) -> String {
     )
 }
 
+/// A host that scales, and gives `now` the clock and `far` the depth.
+pub const ENGINE: &str = r#"<host version="1" name="engine" title="My engine"><mark name="now"/>
+    <value name="now">seconds</value><texture stage="0" always="true" from="source"/>
+    <texture name="far" from="depth"/><output alpha="input" scales="true"/></host>"#;
+
+/// An effect for [`ENGINE`] that returns `expression`, which may use `now` and `DEPTH`.
+pub fn engine_effect(expression: &str) -> String {
+    let globals = "float now; texture far; sampler2D distance : register(s1) = sampler_state { Texture = <far>; };";
+    effect(globals, &expression.replace("DEPTH", "tex2D(distance, uv).r"))
+}
+
 impl Sandbox {
     /// It starts with `in.png`, one orange pixel, and the effects `same.fx` and `gain.fx`.
     pub fn new() -> Self {

@@ -37,6 +37,7 @@ fn info_describes_an_effect() {
     Author    Me\u{fffd}2J
     Code      fx/Glow.fx
     Manifest  fx/Glow.xml
+    Host      fusion (Clickteam Fusion 2.5): it has a manifest
     Version   Direct3D 9; also has Direct3D 11
 
     Parameters
@@ -156,7 +157,9 @@ fn every_command_has_help_with_an_example_and_completions() {
     let sandbox = Sandbox::new();
     let script = sandbox.run("completions bash").succeeds().stdout();
     assert!(script.contains("--skip-existing"));
-    for command in ["apply", "info", "list", "check", "compare", "gallery", "bench", "disassemble", "completions"] {
+    for command in
+        ["apply", "info", "list", "hosts", "check", "compare", "gallery", "bench", "disassemble", "completions"]
+    {
         let help = sandbox.run(&format!("{command} --help")).succeeds().stdout();
         assert!(help.contains(&format!("\n  madfx {command} ")) && script.contains(command), "{command}");
     }

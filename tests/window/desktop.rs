@@ -101,11 +101,14 @@ impl Desktop {
         desktop
     }
 
-    /// Whether a second passes in which none of madfx's threads runs.
+    /// Whether a second passes in which none of madfx's threads runs, but the one that looks at its files.
     pub fn is_asleep(&self) -> bool {
         let context_switches = || -> Option<Vec<String>> {
             let of_thread = |thread: fs::DirEntry| {
                 let status = fs::read_to_string(thread.path().join("status")).ok()?;
+                if status.starts_with("Name:\tlooker") {
+                    return Some(String::new());
+                }
                 status.contains("(sleeping)").then(|| status.lines().filter(|line| line.contains("ctxt_")).collect())
             };
             fs::read_dir(format!("/proc/{}/task", self.madfx.0.id())).unwrap().flatten().map(of_thread).collect()

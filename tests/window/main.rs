@@ -2,8 +2,10 @@
 
 #![cfg(all(target_os = "linux", feature = "window"))]
 
+mod clock;
 mod desktop;
 mod dropping;
+mod stack;
 mod studio;
 
 use std::fs;

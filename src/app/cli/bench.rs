@@ -1,5 +1,6 @@
 //! `madfx bench`.
 
+use std::cell::Cell;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
@@ -7,18 +8,20 @@ use std::time::Instant;
 use madfx::Image;
 use serde::Serialize;
 
-use super::effect_args::{DrawArgs, LoadArgs};
-use super::report;
+use super::recipe_args::{AnimationArgs, RecipeArgs};
+use super::{loading, report};
 use crate::app::failure::Failure;
+use crate::app::recipe::{Picture, size_of};
 
 /// Time an effect on an image
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  madfx bench blur scene.png --frames 20 --json")]
 pub struct Bench {
     /// An effect's file or manifest, or a built-in effect's name
-    effect: PathBuf,
+    effect: Option<PathBuf>,
     /// The image to draw it on
-    image: PathBuf,
+    #[arg(required_unless_present = "preset")]
+    image: Option<PathBuf>,
     /// How many times to draw it
     #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..))]
     frames: u32,
@@ -26,14 +29,12 @@ pub struct Bench {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    load: LoadArgs,
-    #[command(flatten)]
-    draw: DrawArgs,
+    recipe: RecipeArgs,
 }
 
 #[derive(Serialize)]
 struct Times {
-    /// Reading and compiling the effect, and fitting it to these values and this size.
+    /// Reading and compiling the effects, and fitting them to these values and this size.
     load_ms: f64,
     frame_ms: Vec<f64>,
 }
@@ -44,18 +45,33 @@ fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
 }
 
 impl Bench {
-    pub fn run(self) -> Result<(), Failure> {
-        let (effect, reading_ms) = timed(|| self.load.load(&self.effect));
-        let (effect, source) = (effect?, Image::open(&self.image)?);
-        let settings = self.draw.settings(&effect)?;
-        let (plan, planning_ms) = timed(|| effect.plan(source.width(), source.height(), &settings));
-        let plan = plan?;
-        plan.warnings().iter().for_each(report::show);
+    pub fn run(mut self) -> Result<(), Failure> {
+        self.recipe.shift(&mut self.effect, &mut self.image)?;
+        let image = self.image.ok_or_else(|| Failure::Usage("name an image to draw on".into()))?;
+        let mut recipe = self.recipe.recipe(self.effect.as_deref(), &AnimationArgs::default())?;
+        recipe.image = Some(Picture::File(image.clone()));
+        recipe.find_depth()?;
+        let reading_ms = Cell::new(0.0);
+        let chain = loading::chain_of(&recipe, |_, step| {
+            let (effect, own_ms) = timed(|| loading::effect(step));
+            reading_ms.update(|sum| sum + own_ms);
+            Ok(effect?)
+        })?;
+        let source = Image::open(image)?;
+        let (plans, planning_ms) = timed(|| chain.plans(size_of(&source)));
+        let plans = plans?;
+        plans.iter().flat_map(|plan| plan.warnings()).for_each(report::show);
 
-        let mut times = Times { load_ms: reading_ms + planning_ms, frame_ms: Vec::new() };
-        let mut result = source.clone();
+        let mut times = Times { load_ms: reading_ms.get() + planning_ms, frame_ms: Vec::new() };
+        let mut results = vec![source.clone(); plans.len()];
         for _ in 0..self.frames {
-            let (drawn, frame_ms) = timed(|| plan.draw_into(&source, &mut result, &AtomicBool::new(false)));
+            let (drawn, frame_ms) = timed(|| {
+                let mut turns = plans.iter().zip(&mut results);
+                let object = turns.try_fold(&source, |input, (plan, result)| {
+                    plan.draw_into(input, result, &AtomicBool::new(false)).map(|()| &*result)
+                });
+                object.map(|object| chain.place(object.clone()))
+            });
             drawn?;
             times.frame_ms.push(frame_ms);
         }

@@ -41,11 +41,8 @@ impl Collection {
         Ok(collection)
     }
 
-    pub fn built_in() -> Self {
-        Self {
-            paths: Effect::built_in_names().into_iter().map(PathBuf::from).collect(),
-            options: LoadOptions::default(),
-        }
+    pub fn built_in(options: LoadOptions) -> Self {
+        Self { paths: Effect::built_in_names().into_iter().map(PathBuf::from).collect(), options }
     }
 
     pub fn load(&self, path: &Path) -> Result<Effect, Diagnostic> {

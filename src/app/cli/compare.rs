@@ -1,16 +1,18 @@
 //! `madfx compare`.
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
 
-use madfx::{Api, Image};
+use madfx::Image;
 use serde::Serialize;
 
 use super::effect_args::{DrawArgs, PreprocessorArgs};
 use super::guard::Guard;
 use super::report::{self, counted};
-use super::test_card;
+use super::{loading, test_card};
 use crate::app::failure::Failure;
 use crate::app::images::Format;
+use crate::app::recipe::{ApiName, Chain, Moment, Picture, size_of};
 use crate::app::write;
 
 /// Compare an effect's Direct3D 9 and 11 versions
@@ -51,7 +53,11 @@ impl Compare {
     pub fn run(self) -> Result<(), Failure> {
         let output = self.output.as_deref().map(|path| format_of(path).map(|format| (path, format))).transpose()?;
         let source = self.image.as_ref().map_or_else(|| Ok(test_card::object()), Image::open)?;
-        let (old, new) = (self.render(Api::Direct3d9, &source)?, self.render(Api::Direct3d11, &source)?);
+        let (old, new) = (self.render(ApiName::D3d9, &source)?, self.render(ApiName::D3d11, &source)?);
+        if size_of(&old) != size_of(&new) {
+            let [old, new] = [old, new].map(|image| format!("{}×{}", image.width(), image.height()));
+            return Err(Failure::Message(format!("Direct3D 9 and 11 differ in size: {old} and {new}")));
+        }
         let distances: Vec<_> = old.pixels().iter().zip(new.pixels()).map(|(&old, &new)| distance(old, new)).collect();
         if let Some((path, format)) = output {
             let bytes = format.encode_still(&side_by_side(&old, &new, &distances, self.tolerance)?)?;
@@ -68,24 +74,28 @@ impl Compare {
         if difference.differing_pixels == 0 { Ok(()) } else { Err(Failure::Reported) }
     }
 
-    fn render(&self, api: Api, source: &Image) -> Result<Image, Failure> {
-        let mut options = self.preprocessor.options();
-        options.api = Some(api);
-        let effect = super::effect_args::load(&self.effect, &options)?;
-        let read = effect.paths().iter().chain(&self.image).map(PathBuf::as_path).chain(self.draw.files());
-        let guard = Guard::new(read);
+    fn render(&self, api: ApiName, source: &Image) -> Result<Image, Failure> {
+        let mut recipe = self.draw.recipe(self.preprocessor.step(&self.effect));
+        recipe.image = self.image.clone().map(Picture::File);
+        recipe.find_depth()?;
+        let step = &mut recipe.steps[0];
+        step.api = Some(api);
+        // Direct3D 11 has no techniques.
+        step.technique.take_if(|_| api == ApiName::D3d11);
+        let effect = loading::effect(step)?;
+        let guard = Guard::new(recipe.possible_paths().chain(effect.paths().iter().map(PathBuf::as_path)));
         self.output.iter().try_for_each(|output| guard.check(output))?;
 
-        let mut settings = self.draw.settings(&effect)?;
-        // Direct3D 11 has no techniques.
-        settings.technique.take_if(|_| api == Api::Direct3d11);
         // With the image as its own background, a port that mixed the two up would pass.
-        if self.image.is_none() && effect.outline().manifest.is_some() {
-            settings.background.get_or_insert_with(test_card::background);
+        let outline = effect.outline();
+        if self.image.is_none() && (outline.manifest.is_some() || outline.reads_background) {
+            recipe.background.get_or_insert(Picture::Scene);
         }
-        let plan = effect.plan(source.width(), source.height(), &settings)?;
-        plan.warnings().iter().for_each(report::show_once);
-        Ok(plan.draw(source)?)
+        let read = |picture: &Picture| Ok(picture.path().map_or_else(|| Ok(test_card::background()), Image::open)?);
+        let chain = Chain::new(&recipe, |_, _| Ok(effect.clone()), &read)?;
+        let drawn = chain.draw(source, Moment::STILL, &AtomicBool::new(false))?;
+        loading::show(&drawn.warnings);
+        Ok(drawn.object)
     }
 }
 

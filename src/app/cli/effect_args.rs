@@ -1,41 +1,44 @@
 //! The flags that say how to load and draw an effect, which several commands share.
+//!
+//! Each effect of a chain may have its own, so most are lists. A [`Share`] picks one effect's.
 
+use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum};
-use madfx::{Diagnostic, Effect, Executor, LoadOptions, Settings};
+use clap::{ArgAction, Args, ValueEnum};
+use madfx::{Executor, LoadOptions};
 
-use crate::app::failure::Failure;
-use crate::app::preset::{ApiName, Preset};
+use super::order::Share;
+use crate::app::recipe::{ApiName, Picture, Recipe, Step};
 use crate::app::value_text::Color;
 
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Loading")]
 pub struct LoadArgs {
-    /// The engine whose rules to follow: a name from `madfx hosts`, or an XML description [default: the file decides]
-    #[arg(long, value_name = "NAME|FILE")]
-    pub host: Option<String>,
     /// The version to run, when the effect has both [default: that of the file named]
     #[arg(long, value_enum)]
-    pub api: Option<ApiName>,
+    api: Vec<ApiName>,
     /// Run the version for premultiplied alpha; files on disk stay straight
-    #[arg(long)]
-    pub premultiplied: bool,
+    #[arg(long, action = ArgAction::Append, num_args = 0, default_missing_value = "true")]
+    premultiplied: Vec<bool>,
     /// The HLSL function to run, in place of a technique
     #[arg(long, value_name = "NAME")]
-    pub entry: Option<String>,
+    entry: Vec<String>,
     #[command(flatten)]
-    pub preprocessor: PreprocessorArgs,
+    preprocessor: PreprocessorArgs,
 }
 
 #[derive(Args, Clone, Debug, Default)]
 pub struct PreprocessorArgs {
+    /// The engine whose rules to follow: a name from `madfx hosts`, or an XML description [default: the file decides]
+    #[arg(long, value_name = "NAME|FILE")]
+    host: Vec<String>,
     /// Define a macro
     #[arg(short = 'D', long = "define", value_name = "NAME[=VALUE]")]
-    pub defines: Vec<String>,
+    defines: Vec<String>,
     /// Look for includes in this folder too
     #[arg(short = 'I', long = "include", value_name = "DIR")]
-    pub include_folders: Vec<PathBuf>,
+    include_folders: Vec<PathBuf>,
 }
 
 #[derive(Args, Clone, Debug, Default)]
@@ -43,41 +46,44 @@ pub struct PreprocessorArgs {
 pub struct DrawArgs {
     /// What lies behind the image [default: the image itself]
     #[arg(long, value_name = "IMAGE")]
-    pub background: Option<PathBuf>,
+    background: Option<PathBuf>,
     /// Where on the background the image's top left corner lies [default: centred]
     #[arg(long, value_name = "X,Y", value_parser = parse_position, allow_hyphen_values = true)]
-    pub at: Option<(i32, i32)>,
+    at: Option<(i32, i32)>,
     /// Set a parameter or global: a number, true, a colour, x,y,z,w, or an image's path
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = parse_assignment)]
-    pub values: Vec<(String, String)>,
+    values: Vec<(String, String)>,
     /// The depth buffer, from an image's red channel [default: 0 everywhere]
+    ///
+    /// For a depth that differs from image to image, give a folder with files of the same names, or a pattern such as
+    /// "{stem}-depth.png".
     #[arg(long, value_name = "IMAGE")]
-    pub depth: Option<PathBuf>,
+    depth: Option<PathBuf>,
     /// The clock, for a host that has one [default: 0]
-    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
-    pub time: Option<f64>,
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
+    time: Option<f64>,
     /// Draw this many frames with the clock standing still, and give the last [default: 1]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    pub settle: Option<u32>,
+    settle: Option<u32>,
     /// Make the result this many times as large, for a host that scales [default: the effect decides]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    pub scale: Option<u32>,
+    #[arg(long, value_name = "N")]
+    scale: Vec<NonZeroU32>,
     /// The technique to draw [default: the host decides]
     #[arg(long, value_name = "NAME")]
-    pub technique: Option<String>,
+    technique: Vec<String>,
     /// Filter textures linearly
-    #[arg(long)]
-    pub smooth: bool,
+    #[arg(long, action = ArgAction::Append, num_args = 0, default_missing_value = "true")]
+    smooth: Vec<bool>,
     /// The object's colour, as #RRGGBB or #RRGGBBAA [default: white]
     #[arg(long, value_name = "COLOR", value_parser = parse_color, allow_negative_numbers = true)]
-    pub tint: Option<[u8; 4]>,
+    tint: Option<[u8; 4]>,
     /// What computes the pixels; all give the same bytes
     #[arg(long, value_enum, default_value_t)]
-    pub executor: ExecutorName,
+    executor: ExecutorName,
 }
 
 #[derive(Clone, Copy, Debug, Default, ValueEnum)]
-pub enum ExecutorName {
+enum ExecutorName {
     #[default]
     Auto,
     Scalar,
@@ -85,22 +91,8 @@ pub enum ExecutorName {
     MachineCode,
 }
 
-/// One `--animate`.
-#[derive(Clone)]
-pub struct Range {
-    pub name: String,
-    pub from: String,
-    pub to: String,
-}
-
-pub fn parse_range(text: &str) -> Result<Range, &'static str> {
-    let parts = text.split_once('=').and_then(|(name, ends)| Some((name, ends.split_once(':')?)));
-    let (name, (from, to)) = parts.ok_or("expected NAME=FROM:TO")?;
-    Ok(Range { name: name.into(), from: from.into(), to: to.into() })
-}
-
-pub fn parse_rate(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|rate| (0.01..=1000.0).contains(rate)).ok_or("expected a number from 0.01 to 1000")
+fn parse_seconds(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|seconds: &f64| seconds.is_finite()).ok_or("expected a number of seconds")
 }
 
 fn parse_assignment(text: &str) -> Result<(String, String), &'static str> {
@@ -117,80 +109,68 @@ fn parse_position(text: &str) -> Result<(i32, i32), &'static str> {
 }
 
 impl PreprocessorArgs {
-    /// Lays these flags over `preset`.
-    pub fn amend(&self, preset: &mut Preset) {
-        let defines = self.defines.iter().map(|text| text.split_once('=').unwrap_or((text, "1")));
-        preset.defines.extend(defines.map(|(name, value)| (name.to_owned(), value.to_owned())));
-        preset.include_folders.splice(..0, self.include_folders.iter().cloned());
+    /// Lays these flags over `step`.
+    fn amend(&self, step: &mut Step, share: Share<'_>) {
+        step.host = share.last("host", &self.host).or(step.host.take());
+        let defines = share.common("defines", &self.defines).into_iter();
+        let defines = defines.map(|text| text.split_once('=').unwrap_or((text, "1")));
+        step.defines.extend(defines.map(|(name, value)| (name.to_owned(), value.to_owned())));
+        step.include_folders.splice(..0, share.common("include_folders", &self.include_folders).into_iter().cloned());
+    }
+
+    pub fn step(&self, effect: &Path) -> Step {
+        let mut step = Step::of(effect);
+        self.amend(&mut step, Share::Whole);
+        step
     }
 
     pub fn options(&self) -> LoadOptions {
-        LoadArgs { preprocessor: self.clone(), ..LoadArgs::default() }.options()
+        self.step(Path::new("")).load_options()
     }
 }
 
 impl LoadArgs {
-    /// Lays these flags over `preset`.
-    pub fn amend(&self, preset: &mut Preset) {
-        preset.host = self.host.clone().or(preset.host.take());
-        preset.api = self.api.or(preset.api);
-        preset.premultiplied |= self.premultiplied;
-        preset.entry = self.entry.clone().or(preset.entry.take());
-        self.preprocessor.amend(preset);
+    /// Lays these flags over `step`.
+    pub fn amend(&self, step: &mut Step, share: Share<'_>) {
+        step.api = share.last("api", &self.api).or(step.api);
+        step.premultiplied |= !share.own("premultiplied", &self.premultiplied).is_empty();
+        step.entry = share.last("entry", &self.entry).or(step.entry.take());
+        self.preprocessor.amend(step, share);
     }
 
-    pub fn options(&self) -> LoadOptions {
-        let mut preset = Preset::default();
-        self.amend(&mut preset);
-        preset.load_options()
+    pub fn step(&self, effect: &Path) -> Step {
+        let mut step = Step::of(effect);
+        self.amend(&mut step, Share::Whole);
+        step
     }
-
-    /// Loads the effect, and shows its warnings.
-    pub fn load(&self, path: &Path) -> Result<Effect, Diagnostic> {
-        load(path, &self.options())
-    }
-}
-
-/// Loads an effect, and shows its warnings and whatever the game would refuse it for.
-pub fn load(path: &Path, options: &LoadOptions) -> Result<Effect, Diagnostic> {
-    let effect = Effect::load_with(path, options)?;
-    let lints = effect.lints();
-    effect.warnings().iter().chain(lints.iter().filter(|lint| lint.is_refusal())).for_each(super::report::show);
-    Ok(effect)
 }
 
 impl DrawArgs {
-    /// Lays these flags over `preset`. A preset names no executor.
-    pub fn amend(&self, preset: &mut Preset) {
-        for (name, text) in &self.values {
-            preset.images.remove(name);
-            preset.values.insert(name.clone(), text.clone());
-        }
-        preset.background = self.background.clone().or(preset.background.take());
-        preset.depth = self.depth.clone().or(preset.depth.take());
-        (preset.time, preset.settle, preset.scale) =
-            (self.time.or(preset.time), self.settle.or(preset.settle), self.scale.or(preset.scale));
-        preset.at = self.at.or(preset.at);
-        preset.technique = self.technique.clone().or(preset.technique.take());
-        preset.smooth |= self.smooth;
-        preset.tint = self.tint.map(Color).or(preset.tint);
+    /// Lays the flags that belong to one effect over `step`.
+    pub fn amend(&self, step: &mut Step, share: Share<'_>) {
+        share.own("values", &self.values).into_iter().for_each(|(name, text)| step.set(name, text.clone()));
+        step.scale = share.last("scale", &self.scale).or(step.scale);
+        step.technique = share.last("technique", &self.technique).or(step.technique.take());
+        step.smooth |= !share.common("smooth", &self.smooth).is_empty();
     }
 
-    pub fn settings(&self, effect: &Effect) -> Result<Settings, Failure> {
-        let mut preset = Preset::default();
-        self.amend(&mut preset);
-        let mut settings = preset.settings(effect)?;
-        settings.executor = self.executor.into();
-        Ok(settings)
+    /// Lays the others over `recipe`.
+    pub fn amend_scene(&self, recipe: &mut Recipe) {
+        recipe.background = self.background.clone().map(Picture::File).or(recipe.background.take());
+        recipe.depth = self.depth.clone().map(Picture::File).or(recipe.depth.take());
+        recipe.at = self.at.or(recipe.at);
+        recipe.time = self.time.unwrap_or(recipe.time);
+        recipe.settle = self.settle.unwrap_or(recipe.settle);
+        recipe.tint = self.tint.unwrap_or(recipe.tint);
+        recipe.executor = self.executor.into();
     }
 
-    /// The files that these flags may name, and that no output may replace.
-    pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.values
-            .iter()
-            .map(|(_, text)| Path::new(text))
-            .chain(self.background.as_deref())
-            .chain(self.depth.as_deref())
+    /// For a command that draws one effect.
+    pub fn recipe(&self, mut step: Step) -> Recipe {
+        self.amend(&mut step, Share::Whole);
+        let mut recipe = Recipe::of(vec![step]);
+        self.amend_scene(&mut recipe);
+        recipe
     }
 }
 

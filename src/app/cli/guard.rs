@@ -1,12 +1,13 @@
 //! Keeps a command from writing over the files that it reads.
 
+use std::collections::HashSet;
 use std::path::{Component, Path, PathBuf};
 
 use crate::app::failure::Failure;
 use crate::app::paths::identity;
 
 /// Files that no output may replace.
-pub struct Guard(Vec<PathBuf>);
+pub struct Guard(HashSet<PathBuf>);
 
 impl Guard {
     /// Paths that name no file are left out.

@@ -5,30 +5,48 @@ use std::path::PathBuf;
 use madfx::{Effect, Outline, Parameter, PassShaders, StageContent, TextureStage, Value, Widget};
 use serde_json::json;
 
-use super::effect_args::LoadArgs;
-use super::report;
+use super::effect_args::{DrawArgs, LoadArgs};
 use super::table::table;
-use super::{json, summary};
+use super::{json, loading, report, summary};
 use crate::app::failure::Failure;
-use crate::app::preset::ApiName;
+use crate::app::recipe::{ApiName, Size};
 use crate::app::value_text::value_text;
 
 /// Show an effect's parameters, textures and techniques
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  madfx info dissolve\n  madfx info Glow.fx --api d3d11 --json")]
+#[command(
+    after_help = "Examples:\n  madfx info dissolve\n  madfx info Glow.fx --api d3d11 --json\n  madfx info bloom --frame --size 1920x1080"
+)]
+#[command(mut_group("DrawArgs", |group| group.requires("frame")))]
 pub struct Info {
     /// An effect's file or manifest, or a built-in effect's name
     effect: PathBuf,
     /// Print it as JSON
     #[arg(long)]
     json: bool,
+    /// Print the surfaces and the draws of one frame instead
+    #[arg(long, conflicts_with = "json")]
+    frame: bool,
+    /// The size of the image that the frame is for
+    #[arg(long, value_name = "WxH", requires = "frame", default_value = "640x360", value_parser = parse_size)]
+    size: Size,
     #[command(flatten)]
     load: LoadArgs,
+    #[command(flatten)]
+    draw: DrawArgs,
 }
 
 impl Info {
     pub fn run(self) -> Result<(), Failure> {
-        let effect = self.load.load(&self.effect)?;
+        let step = self.load.step(&self.effect);
+        if self.frame {
+            let plan = &loading::chain(&self.draw.recipe(step))?.plans(self.size)?[0];
+            plan.warnings().iter().for_each(report::show);
+            return report::print(
+                plan.to_string().lines().map(|line| report::printable(line) + "\n").collect::<String>(),
+            );
+        }
+        let effect = loading::effect(&step)?;
         let outline = effect.outline();
         if self.json {
             report::print_json(&to_json(&effect, &outline))
@@ -38,6 +56,13 @@ impl Info {
     }
 }
 
+fn parse_size(text: &str) -> Result<Size, &'static str> {
+    let sides = text.split_once(['x', 'X', '×', ',']);
+    sides
+        .and_then(|(width, height)| Some((width.parse().ok()?, height.parse().ok()?)))
+        .ok_or("expected a size such as 640x360")
+}
+
 fn to_text(effect: &Effect, outline: &Outline) -> String {
     let about = effect.about();
     let heading = [&*about.name].into_iter().chain(about.description.lines());
@@ -45,6 +70,7 @@ fn to_text(effect: &Effect, outline: &Outline) -> String {
 
     let others = summary::apis(effect).filter(|&api| api != effect.api()).map(|api| format!("; also has {api}"));
     let claim = outline.claims_direct3d_8.then(|| "; claims Direct3D 8".to_owned());
+    let host = effect.host();
     let facts = [
         ("Author", about.author.clone()),
         ("Company", about.company.clone()),
@@ -53,6 +79,7 @@ fn to_text(effect: &Effect, outline: &Outline) -> String {
         ("Email", about.email.clone()),
         ("Code", effect.paths()[0].display().to_string()),
         ("Manifest", outline.manifest.as_ref().map_or("none".into(), |path| path.display().to_string())),
+        ("Host", format!("{} ({}): {}", host.name, host.title, effect.host_reason())),
         ("Version", format!("{}{}", effect.api(), others.chain(claim).collect::<String>())),
     ];
     let facts = facts.into_iter().filter(|(_, fact)| !fact.is_empty()).map(|(name, fact)| [name.to_owned(), fact]);
@@ -81,20 +108,22 @@ fn parameter_row(parameter: &Parameter) -> [String; 5] {
 }
 
 fn texture_row(stage: &TextureStage) -> [String; 3] {
-    let (content, parameter) = content(stage);
+    let (content, name) = content(stage);
     [
         stage.number.to_string(),
-        parameter.map_or(content.into(), |name| format!("{content} {name}")),
+        name.map_or(content.into(), |name| format!("{content} {name}")),
         if stage.is_read { "" } else { "not read" }.into(),
     ]
 }
 
-/// The kind of content, and the parameter's name if it is one.
+/// The kind of content, and its name if it is a parameter or a surface.
 fn content(stage: &TextureStage) -> (&'static str, Option<&str>) {
     match &stage.content {
         StageContent::Source => ("source", None),
         StageContent::Background => ("background", None),
         StageContent::Parameter(name) => ("parameter", Some(name)),
+        StageContent::Depth => ("depth", None),
+        StageContent::Surface(name) => ("surface", Some(name)),
         _ => ("empty", None),
     }
 }
@@ -107,8 +136,13 @@ fn shader_versions(pass: &PassShaders) -> String {
 fn to_json(effect: &Effect, outline: &Outline) -> serde_json::Value {
     let about = effect.about();
     let textures = outline.textures.iter().map(|stage| {
-        let (content, parameter) = content(stage);
-        json!({ "stage": stage.number, "content": content, "parameter": parameter, "read": stage.is_read })
+        let (content, name) = content(stage);
+        let mut texture =
+            json!({ "stage": stage.number, "content": content, "parameter": null, "read": stage.is_read });
+        if let Some(name) = name {
+            texture[content] = name.into();
+        }
+        texture
     });
     let techniques = outline.techniques.iter().map(|(name, passes)| {
         let passes = passes.iter().map(|pass| json!({ "vertex_shader": pass.vertex, "pixel_shader": pass.pixel }));
@@ -124,6 +158,8 @@ fn to_json(effect: &Effect, outline: &Outline) -> serde_json::Value {
         "email": about.email,
         "code": json::path(&effect.paths()[0]),
         "manifest": outline.manifest.as_deref().map(json::path),
+        "host": effect.host().name,
+        "host_reason": effect.host_reason(),
         "api": ApiName::from(effect.api()),
         "apis": summary::apis(effect).map(ApiName::from).collect::<Vec<_>>(),
         "dx8": outline.claims_direct3d_8,

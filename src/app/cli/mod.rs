@@ -10,11 +10,15 @@ mod disassemble;
 mod effect_args;
 mod gallery;
 mod guard;
+mod hosts;
 mod info;
 mod json;
 mod list;
+mod loading;
+mod order;
 #[cfg(feature = "window")]
 mod preview;
+mod recipe_args;
 mod report;
 mod search;
 mod summary;
@@ -46,6 +50,7 @@ enum Command {
     Preview(preview::Preview),
     Info(info::Info),
     List(list::List),
+    Hosts(hosts::Hosts),
     Check(check::Check),
     Compare(compare::Compare),
     Gallery(gallery::Gallery),
@@ -64,6 +69,7 @@ pub fn run() -> ExitCode {
         Command::Preview(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::List(command) => command.run(),
+        Command::Hosts(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Compare(command) => command.run(),
         Command::Gallery(command) => command.run(),

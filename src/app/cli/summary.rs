@@ -1,12 +1,17 @@
 //! Puts an effect's facts into words, for `info`, `list` and `gallery`.
 
-use madfx::{Api, Effect, Parameter, Value, Widget};
+use madfx::{Api, Effect, Host, Parameter, Value, Widget};
 
 use crate::app::value_text::value_text;
 
 /// The versions that the effect has files for.
 pub fn apis(effect: &Effect) -> impl Iterator<Item = Api> {
     [Api::Direct3d9, Api::Direct3d11].into_iter().filter(|&api| effect.has_api(api))
+}
+
+/// Its host, unless that goes without saying: Fusion, or none that is known.
+pub fn notable_host(effect: &Effect) -> Option<Host> {
+    Some(effect.host()).filter(|host| !matches!(&*host.name, "fusion" | "plain"))
 }
 
 /// The parameters that do something.

@@ -2,6 +2,7 @@
 
 use madfx::Image;
 
+use crate::app::recipe::stretched;
 use crate::app::samples::{SCENE, SPRITE};
 
 const SIZE: (u32, u32) = (320, 180);
@@ -10,7 +11,8 @@ const SIZE: (u32, u32) = (320, 180);
 pub fn object() -> Image {
     let scenery = sample(SCENE).over(&blank(SIZE.0 / 2, SIZE.1), (-410, -80));
     let with_scenery = scenery.over(&blank(SIZE.0, SIZE.1), (SIZE.0 as i32 / 2, 0));
-    doubled(&sample(SPRITE)).over(&with_scenery, (8, 18))
+    let sprite = sample(SPRITE);
+    stretched(&sprite, (sprite.width() * 2, sprite.height() * 2)).over(&with_scenery, (8, 18))
 }
 
 /// What lies behind [`object`].
@@ -24,10 +26,4 @@ fn sample(png: &[u8]) -> Image {
 
 fn blank(width: u32, height: u32) -> Image {
     Image::new(width, height, vec![0; (width * height * 4) as usize]).expect("the size is small")
-}
-
-fn doubled(image: &Image) -> Image {
-    let widened = |row: &[[u8; 4]]| row.iter().flat_map(|pixel| pixel.repeat(2)).collect::<Vec<_>>();
-    let bytes = image.pixels().chunks(image.width() as usize).flat_map(|row| widened(row).repeat(2)).collect();
-    Image::new(image.width() * 2, image.height() * 2, bytes).expect("the size is small")
 }

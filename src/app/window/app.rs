@@ -5,23 +5,21 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use egui::{Context, Ui};
-use madfx::{Effect, View};
 use winit::window::Window;
 
 use super::Start;
 use super::backdrop::Backdrop;
 use super::catalog::Catalog;
 use super::command::{self, Samples};
-use super::dialog::{Dialog, PRESET_EXTENSION, Purpose, Request};
+use super::dialog::{Dialog, Purpose, Request};
 use super::document::Document;
 use super::export::{Export, report};
-use super::recipe::{Picture, Recipe};
 use super::task::{Outcome, wake};
 use super::text;
 use super::ui::file_picker::Answer;
 use super::ui::{Action, Interface};
 use crate::app::paths::{IMAGE_EXTENSIONS, has_extension, is_collection};
-use crate::app::preset::Preset;
+use crate::app::recipe::{Picture, Recipe, preset};
 
 /// The built-in effect that the window opens with. It changes the whole picture, and has sliders to try.
 const FIRST_EFFECT: &str = "crt";
@@ -44,15 +42,16 @@ pub struct App {
 
 impl App {
     pub fn new(context: &Context, window: Arc<Window>, Start { folder, mut recipe }: Start) -> Self {
-        if folder.is_none() {
-            recipe.effect.get_or_insert(FIRST_EFFECT.into());
+        if folder.is_none() && !recipe.steps[0].has_effect() {
+            recipe.steps[0].effect = FIRST_EFFECT.into();
         }
+        let document = Document::new(context, recipe);
         Self {
             context: context.clone(),
             window,
-            awaits_list: recipe.effect.is_none(),
-            catalog: Catalog::open(context, folder, recipe.tuning.loading.options()),
-            document: Document::new(context, recipe),
+            awaits_list: document.path().is_none(),
+            catalog: Catalog::open(context, folder, document.load_options()),
+            document,
             interface: Interface::default(),
             dialog: None,
             export: None,
@@ -91,7 +90,7 @@ impl App {
         self.document.receive();
         self.catalog.receive();
         if self.document.revision() != revision
-            && let Some(index) = self.document.recipe.effect.as_ref().and_then(|path| self.catalog.include(path))
+            && let Some(index) = self.document.path().and_then(|path| self.catalog.include(path))
         {
             self.catalog.refresh(index);
         }
@@ -110,7 +109,7 @@ impl App {
 
     pub fn title(&self) -> String {
         let name = self.document.effect().map(|effect| text::line(&effect.about().name));
-        let name = name.or_else(|| self.document.recipe.effect.as_deref().map(text::file_name));
+        let name = name.or_else(|| self.document.path().map(text::file_name));
         let state = if self.document.error().is_some() { " (error)" } else { "" };
         name.map_or("madfx".into(), |name| format!("{name}{state} - madfx"))
     }
@@ -143,13 +142,13 @@ impl App {
 
     fn ask(&mut self, purpose: Purpose) -> Outcome<()> {
         if matches!(purpose, Purpose::ExportPicture | Purpose::ExportAnimation) {
-            self.document.job(&self.document.recipe)?;
+            self.document.job()?;
             if self.export.is_some() {
                 return Err("Another export is still running.".into());
             }
         }
-        if purpose == Purpose::ExportAnimation && self.document.recipe.tuning.animation.is_none() {
-            return Err("Nothing is animated. Press ▶ beside a number first.".into());
+        if purpose == Purpose::ExportAnimation && self.document.animation().is_none() {
+            return Err("Nothing is animated. Press ▶ beside a number or under the picture first.".into());
         }
         if self.dialog.is_none() {
             let request = Request::new(&purpose, self.dialog_folder.clone(), &self.output_stem());
@@ -167,8 +166,9 @@ impl App {
             },
             Purpose::Folder => return self.list(Some(path)),
             Purpose::Image => return recipe.image = Some(Picture::File(path)),
-            Purpose::Background => return (recipe.background, recipe.position) = (Some(Picture::File(path)), None),
-            Purpose::Texture(name) => return drop(recipe.tuning.values.insert(name, path.display().to_string())),
+            Purpose::Background => return (recipe.background, recipe.at) = (Some(Picture::File(path)), None),
+            Purpose::Depth => return recipe.depth = Some(Picture::File(path)),
+            Purpose::Texture(name) => return drop(self.document.step_mut().images.insert(name, path)),
             Purpose::Preset => self.open_preset(&path),
             Purpose::SavePreset => self.save_preset(&path),
             Purpose::ExportPicture | Purpose::ExportAnimation => {
@@ -182,57 +182,50 @@ impl App {
     }
 
     fn list(&mut self, folder: Option<PathBuf>) {
-        self.catalog = Catalog::open(&self.context, folder, self.document.first_loading().options());
+        self.catalog = Catalog::open(&self.context, folder, self.document.load_options());
         self.interface.clear_search();
         self.awaits_list = true;
     }
 
     fn open_preset(&mut self, path: &Path) -> Outcome<String> {
-        let opened = Recipe::from(Preset::open(path).map_err(|failure| report(&failure))?);
-        self.document.choose(opened.effect.clone().ok_or("error: this preset names no effect")?);
-        let Recipe { image, executor, .. } = self.document.recipe.clone();
-        self.document.recipe = Recipe { image, executor, ..opened };
-        self.document.look.view = View::Result;
+        let opened = preset::open(path).map_err(|failure| report(&failure))?;
+        let mut opened = Recipe { image: self.document.recipe.image.clone(), ..opened };
+        opened.find_depth().map_err(|failure| report(&failure))?;
+        self.document.adopt(opened);
         Ok(format!("Opened {}", text::file_name(path)))
     }
 
     fn save_preset(&self, path: &Path) -> Outcome<String> {
-        let effect = self.effect()?;
         self.document.check_is_no_input(path)?;
-        let recipe = self.document.effective().still(effect, self.document.playback.frame());
-        recipe.to_preset(effect).save(path).map_err(|failure| report(&failure))?;
-        let remark = if recipe.behind() == Some(Picture::Scene) { ", without the sample background" } else { "" };
+        let recipe = self.document.still();
+        recipe.check_length().map_err(|_| "No effect is open.")?;
+        preset::save(&recipe, path).map_err(|failure| report(&failure))?;
+        let remark = if recipe.background == Some(Picture::Scene) { ", without the sample background" } else { "" };
         Ok(format!("Saved {}{remark}", text::file_name(path)))
     }
 
     fn export(&mut self, path: PathBuf, is_animated: bool) -> Outcome<()> {
         self.document.check_is_no_input(&path)?;
-        let recipe = self.document.effective();
-        let job = self.document.job(&recipe.still(self.effect()?, self.document.playback.frame()))?;
-        self.export = Some(Export::start(&self.context, job, recipe.tuning.animation.filter(|_| is_animated), path));
+        let job = self.document.job()?;
+        self.export = Some(Export::start(&self.context, job, self.document.animation().filter(|_| is_animated), path));
         Ok(())
     }
 
     fn copy_command(&mut self) -> Outcome<String> {
-        let (effect, stem) = (self.effect()?.clone(), self.output_stem());
-        let command = command::apply(&self.document.effective(), &effect, &stem, &mut self.samples);
+        let command = command::apply(&self.document.effective().0, &self.output_stem(), &mut self.samples);
         self.context.copy_text(command.map_err(|error| format!("error: cannot write the command: {error}"))?);
         Ok("Copied the command".into())
     }
 
-    fn effect(&self) -> Outcome<&Effect> {
-        self.document.effect().ok_or_else(|| "No effect has loaded.".into())
-    }
-
     /// Such as `hero-glow`, in characters that every file system takes.
     fn output_stem(&self) -> String {
-        let recipe = &self.document.recipe;
-        let image = match recipe.source() {
+        let image = match self.document.source() {
             Picture::File(path) => path,
             Picture::Scene => "scene".into(),
             Picture::Sprite => "sprite".into(),
         };
-        let stems = [&image].into_iter().chain(&recipe.effect).filter_map(|path| path.file_stem());
+        let effect = self.document.recipe.drawn_steps().map(|(_, step)| &step.effect).next();
+        let stems = [&image].into_iter().chain(effect).filter_map(|path| path.file_stem());
         let stem = stems.map(|stem| stem.to_string_lossy()).collect::<Vec<_>>().join(" ");
         stem.split(|c: char| !c.is_alphanumeric() && c != '_')
             .filter(|word| !word.is_empty())
@@ -245,7 +238,7 @@ impl App {
 fn purpose_of(path: &Path) -> Option<Purpose> {
     match path {
         _ if is_collection(path) => Some(Purpose::Folder),
-        _ if has_extension(path, PRESET_EXTENSION) => Some(Purpose::Preset),
+        _ if has_extension(path, preset::EXTENSION) => Some(Purpose::Preset),
         _ => IMAGE_EXTENSIONS.iter().any(|extension| has_extension(path, extension)).then_some(Purpose::Image),
     }
 }

@@ -9,9 +9,9 @@ use std::time::Duration;
 use egui::{ColorImage, Context, TextureHandle, TextureOptions};
 use madfx::{Effect, Files, Image, LoadOptions, Settings};
 
-use super::recipe::Picture;
 use super::task::{Outcome, Task, guarded};
 use super::text;
+use crate::app::recipe::{Picture, Showpiece};
 
 /// Where on the sample scene thumbnails are taken: a light cloud in a dark sky, where any change shows.
 const THUMBNAIL_ORIGIN: (i32, i32) = (180, 42);
@@ -255,12 +255,11 @@ impl Stage {
 
     fn thumbnail(&self, effect: &Effect, cancel: &AtomicBool) -> Result<Image, madfx::Diagnostic> {
         let mut settings = Settings::default();
-        settings.background = Some(self.background.clone());
+        settings.scale = Some(1);
         for parameter in effect.parameters() {
             settings.values.extend(parameter.preview.clone().map(|value| (parameter.name.clone(), value)));
         }
-        let mut result = self.sprite.clone();
-        effect.plan(result.width(), result.height(), &settings)?.draw_into(&self.sprite, &mut result, cancel)?;
-        Ok(result.over(&self.background, (0, 0)))
+        let showpiece = Showpiece { object: &self.sprite, background: Some(&self.background) };
+        Ok(showpiece.draw(effect, settings, cancel)?.0.over(&self.background, (0, 0)))
     }
 }

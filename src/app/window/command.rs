@@ -3,12 +3,8 @@
 use std::io;
 use std::path::{self, Path, PathBuf};
 
-use madfx::Effect;
-
-use super::document::takes_image;
-use super::recipe::{Picture, Recipe};
 use crate::app::paths::names_built_in;
-use crate::app::preset::ApiName;
+use crate::app::recipe::{Picture, Range, Recipe, Step};
 use crate::app::samples;
 use crate::app::value_text::Color;
 use crate::app::write::write_whole;
@@ -20,9 +16,9 @@ pub struct Samples {
 }
 
 impl Samples {
-    fn path(&mut self, picture: Picture) -> io::Result<PathBuf> {
+    fn path(&mut self, picture: &Picture) -> io::Result<PathBuf> {
         let (name, bytes) = match picture {
-            Picture::File(path) => return Ok(path),
+            Picture::File(path) => return Ok(path.clone()),
             Picture::Scene => ("scene.png", samples::SCENE),
             Picture::Sprite => ("sprite.png", samples::SPRITE),
         };
@@ -37,56 +33,99 @@ impl Samples {
 
 /// The command that writes `recipe`'s result to `stem` with some extension. It works from any folder.
 ///
+/// The recipe must have its images apart from its other values.
+///
 /// # Errors
-/// If a sample's file cannot be written.
-pub fn apply(recipe: &Recipe, effect: &Effect, stem: &str, samples: &mut Samples) -> io::Result<String> {
-    let (tuning, loading) = (&recipe.tuning, &recipe.tuning.loading);
-    let named = recipe.effect.as_deref().unwrap_or(Path::new(""));
-    let is_built_in = !named.is_file() && names_built_in(named);
-    let named = if is_built_in { named.display().to_string() } else { absolute(named) };
-    let mut words = vec!["madfx".into(), "apply".into(), named, absolute(&samples.path(recipe.source())?)];
-    let mut flag = |name: &str, value: String| match value.starts_with('-') {
-        true => words.push(format!("{name}={value}")),
-        false => words.extend([name.to_owned(), value]),
-    };
+/// If it draws no effect, or a sample's file cannot be written.
+pub fn apply(recipe: &Recipe, stem: &str, samples: &mut Samples) -> io::Result<String> {
+    let steps: Vec<_> = recipe.drawn_steps().map(|(_, step)| step).collect();
+    let (first, later) = steps.split_first().ok_or_else(|| io::Error::other("no effect is drawn"))?;
+    let mut path_of = |picture| samples.path(picture).map(|path| absolute(&path));
+    let mut line = Line(vec!["madfx".into(), "apply".into(), effect_name(first)]);
+    line.0.extend(recipe.image.as_ref().map(&mut path_of).transpose()?);
+    line.flag("-o", format!("{stem}.{}", if recipe.timing.is_some() { "gif" } else { "png" }));
 
-    flag("-o", format!("{stem}.{}", if tuning.animation.is_some() { "gif" } else { "png" }));
-    if let Some(api) = loading.api {
-        flag("--api", ApiName::from(api).to_string());
+    let is_alike = |step: &&Step| {
+        (&step.defines, &step.include_folders, step.smooth) == (&first.defines, &first.include_folders, first.smooth)
+    };
+    let is_separate = !later.iter().all(is_alike);
+    line.own_flags(first);
+    line.common_flags(first);
+    for step in later {
+        line.flag("--then", effect_name(step));
+        line.own_flags(step);
+        if is_separate {
+            line.common_flags(step);
+        }
     }
-    loading.entry.iter().for_each(|entry| flag("--entry", entry.clone()));
-    loading.defines.iter().for_each(|(name, value)| flag("--define", format!("{name}={value}")));
-    loading.include_folders.iter().for_each(|folder| flag("--include", absolute(folder)));
-    tuning.technique.iter().for_each(|technique| flag("--technique", technique.clone()));
-    let is_animated = |name: &String| tuning.animation.as_ref().is_some_and(|animation| animation.name == *name);
-    for (name, text) in tuning.values.iter().filter(|(name, _)| !is_animated(name)) {
-        let is_path = !text.is_empty() && takes_image(effect, name);
-        flag("--set", format!("{name}={}", if is_path { absolute(Path::new(text)) } else { text.clone() }));
-    }
-    if let Some(animation) = &tuning.animation {
-        flag("--animate", format!("{}={}:{}", animation.name, animation.from, animation.to));
-        flag("--frames", animation.frames.to_string());
-        flag("--fps", animation.fps.to_string());
-    }
-    if recipe.tint != Recipe::NO_TINT {
-        flag("--tint", Color(recipe.tint).into());
-    }
-    if let Some(background) = recipe.behind() {
-        flag("--background", absolute(&samples.path(background)?));
-    }
-    if let Some((x, y)) = recipe.placement() {
-        flag("--at", format!("{x},{y}"));
-    }
-    let switches =
-        [(recipe.is_scene, "--composite"), (recipe.smooth, "--smooth"), (loading.premultiplied, "--premultiplied")];
-    words.extend(switches.into_iter().filter(|(is_on, _)| *is_on).map(|(_, name)| name.to_owned()));
+    line.switch("--separately", is_separate);
+    line.optional("--frames", recipe.timing.map(|timing| timing.frames));
+    line.optional("--fps", recipe.timing.map(|timing| timing.fps));
+    line.optional("--time", Some(recipe.time).filter(|&time| time != 0.0));
+    line.optional("--settle", Some(recipe.settle).filter(|&settle| settle > 1));
+    line.optional("--tint", (recipe.tint != Recipe::NO_TINT).then(|| String::from(Color(recipe.tint))));
+    line.optional("--depth", recipe.depth.as_ref().map(&mut path_of).transpose()?);
+    line.optional("--background", recipe.background.as_ref().map(&mut path_of).transpose()?);
+    line.optional("--at", recipe.at.map(|(x, y)| format!("{x},{y}")));
+    line.switch("--composite", recipe.composite);
 
     let quote = if cfg!(windows) { quote_for_windows } else { quote_for_unix };
-    let words: Option<Vec<_>> = words.iter().map(|word| quote(word)).collect();
+    let words: Option<Vec<_>> = line.0.iter().map(|word| quote(word)).collect();
     let unsafe_word = || io::Error::other("a name has characters that a shell would act on; save a preset instead");
     Ok(words.ok_or_else(unsafe_word)?.join(" "))
 }
 
+/// A command's words, before they are quoted.
+struct Line(Vec<String>);
+
+impl Line {
+    fn flag(&mut self, name: &str, value: impl ToString) {
+        match value.to_string() {
+            value if value.starts_with('-') => self.0.push(format!("{name}={value}")),
+            value => self.0.extend([name.to_owned(), value]),
+        }
+    }
+
+    fn optional(&mut self, name: &str, value: Option<impl ToString>) {
+        value.into_iter().for_each(|value| self.flag(name, value));
+    }
+
+    fn switch(&mut self, name: &str, is_on: bool) {
+        self.0.extend(is_on.then(|| name.to_owned()));
+    }
+
+    /// Those that belong to the effect that they follow.
+    fn own_flags(&mut self, step: &Step) {
+        self.optional("--host", step.host_path().map(absolute).or(step.host.clone()));
+        self.optional("--api", step.api);
+        self.switch("--premultiplied", step.premultiplied);
+        self.optional("--entry", step.entry.as_ref());
+        self.optional("--technique", step.technique.as_ref());
+        self.optional("--scale", step.scale);
+        let images = step.images.iter().map(|(name, path)| (name, absolute(path)));
+        for (name, text) in step.values.iter().map(|(name, text)| (name, text.clone())).chain(images) {
+            if step.ranges.iter().all(|range| range.name != *name) {
+                self.flag("--set", format!("{name}={text}"));
+            }
+        }
+        for Range { name, from, to } in &step.ranges {
+            self.flag("--animate", format!("{name}={from}:{to}"));
+        }
+    }
+
+    /// Those that go for every effect, unless the command has `--separately`.
+    fn common_flags(&mut self, step: &Step) {
+        step.defines.iter().for_each(|(name, value)| self.flag("--define", format!("{name}={value}")));
+        step.include_folders.iter().for_each(|folder| self.flag("--include", absolute(folder)));
+        self.switch("--smooth", step.smooth);
+    }
+}
+
+fn effect_name(Step { effect, .. }: &Step) -> String {
+    if !effect.is_file() && names_built_in(effect) { effect.display().to_string() } else { absolute(effect) }
+}
+
+/// An empty path stays empty.
 fn absolute(path: &Path) -> String {
     path::absolute(path).as_deref().unwrap_or(path).display().to_string()
 }

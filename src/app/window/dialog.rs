@@ -9,8 +9,7 @@ use winit::window::Window;
 use super::task::Task;
 use super::ui::file_picker::{Answer, FilePicker};
 use crate::app::paths::{IMAGE_EXTENSIONS, has_extension};
-
-pub const PRESET_EXTENSION: &str = "json";
+use crate::app::recipe::preset;
 
 /// Elsewhere, dialogs come from a portal on the session's message bus, and either may be missing.
 const ALWAYS_HAS_DIALOGS: bool = cfg!(any(windows, target_os = "macos"));
@@ -23,6 +22,7 @@ pub enum Purpose {
     Folder,
     Image,
     Background,
+    Depth,
     /// The image parameter of this name.
     Texture(String),
     Preset,
@@ -55,7 +55,7 @@ impl Request {
     /// A saved file is called `stem` at first.
     pub fn new(purpose: &Purpose, folder: PathBuf, stem: &str) -> Self {
         const IMAGES: Filters = &[("Images", IMAGE_EXTENSIONS)];
-        const PRESETS: Filters = &[("Presets", &[PRESET_EXTENSION])];
+        const PRESETS: Filters = &[("Presets", &[preset::EXTENSION])];
         const STILLS: Filters = &[
             ("PNG", &["png"]),
             ("JPEG", &["jpg", "jpeg"]),
@@ -74,6 +74,7 @@ impl Request {
             Purpose::Folder => ("Open a folder of effects", Kind::Folder, &[]),
             Purpose::Image => ("Open an image", Kind::File, IMAGES),
             Purpose::Background => ("Open a background", Kind::File, IMAGES),
+            Purpose::Depth => ("Open a depth image", Kind::File, IMAGES),
             Purpose::Texture(_) => ("Choose an image", Kind::File, IMAGES),
             Purpose::Preset => ("Open a preset", Kind::File, PRESETS),
             Purpose::ExportPicture => ("Export the picture", Kind::Save, STILLS),

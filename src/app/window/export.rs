@@ -3,17 +3,17 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::Duration;
 
 use egui::Context;
-use madfx::{EncodeOptions, Frame};
+use madfx::{EncodeOptions, Frame, ImageFile};
 
-use super::animation::Animation;
 use super::job::Job;
 use super::task::{Outcome, Task, wake};
 use super::text;
 use crate::app::failure::Failure;
 use crate::app::images::Format;
-use crate::app::sweep::frame_duration;
+use crate::app::recipe::{Picture, Timeline, Timing};
 use crate::app::write;
 
 /// An export that is under way.
@@ -25,16 +25,16 @@ pub struct Export {
 }
 
 impl Export {
-    pub fn start(context: &Context, job: Job, animation: Option<Animation>, path: PathBuf) -> Self {
-        let (drawn, frames) =
-            (Arc::<AtomicUsize>::default(), animation.as_ref().map_or(1, |animation| animation.frames));
+    /// Without `animation`, it writes the job's own frame.
+    pub fn start(context: &Context, job: Job, animation: Option<Timing>, path: PathBuf) -> Self {
+        let (drawn, frames) = (Arc::<AtomicUsize>::default(), animation.map_or(1, |animation| animation.frames));
         let (window, counter) = (context.clone(), drawn.clone());
         let task = Task::spawn(context, move |cancel| {
             let count_frame = || {
                 counter.fetch_add(1, Ordering::Relaxed);
                 wake(&window);
             };
-            match write(&job, animation.as_ref(), &path, cancel, count_frame) {
+            match write(&job, animation, &path, cancel, count_frame) {
                 Ok(()) => Ok(format!("Exported {}", text::file_name(&path))),
                 Err(_) if cancel.load(Ordering::Relaxed) => Ok("Cancelled the export".into()),
                 Err(failure) => Err(report(&failure)),
@@ -72,29 +72,28 @@ pub fn report(failure: &Failure) -> String {
 
 fn write(
     job: &Job,
-    animation: Option<&Animation>,
+    animation: Option<Timing>,
     path: &Path,
     cancel: &AtomicBool,
     on_frame: impl Fn() + Sync,
 ) -> Result<(), Failure> {
     let unknown = || Failure::cannot("write", path, "its name must end in an image's extension, such as .png");
     let format = Format::of_path(path).ok_or_else(unknown)?;
-    let bytes = match animation.zip(animation.map(|animation| animation.sweep(&job.effect)).transpose()?) {
-        None => format.encode_still(&job.picture(cancel)?)?,
-        Some((animation, sweep)) => {
-            format
-                .encode(&EncodeOptions::default(), animation.frames, &|index| {
-                    let mut job = job.clone();
-                    job.settings.values.insert(animation.name.clone(), sweep.value_at(index, animation.frames));
-                    let image = job.picture(cancel)?;
-                    on_frame();
-                    Ok(Frame { image, duration: frame_duration(animation.fps) })
-                })?
-                .bytes
+    let original = job.recipe.image.as_ref().map(Picture::read_whole).transpose()?;
+    let mut options = EncodeOptions::default();
+    options.original = original.as_ref();
+    let still = |image| Frame { image, duration: Duration::ZERO };
+    let output = match animation {
+        None => format.encode(&options, 1, &|_| Ok(still(job.picture(cancel)?)))?,
+        Some(timing) => {
+            let only = [still(job.source.clone())];
+            let frames = original.as_ref().filter(|file| file.is_animated()).map_or(&only[..], ImageFile::frames);
+            let timeline = Timeline::new(frames, true, animation);
+            job.chain.film(&timeline, cancel, |_| on_frame(), |draw| format.encode(&options, timing.frames, draw))?
         }
     };
     if cancel.load(Ordering::Relaxed) {
         return Err(Failure::cannot("write", path, "it was cancelled"));
     }
-    write::write_whole(path, &bytes).map_err(|error| Failure::io("write", path, &error))
+    write::write_whole(path, &output.bytes).map_err(|error| Failure::io("write", path, &error))
 }

@@ -3,15 +3,28 @@
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use madfx::{Diagnostic, Effect, Image, Settings, View};
+use madfx::{Diagnostic, Image, View};
 
-/// All that a draw needs. It is cheap to clone.
-#[derive(Clone)]
+use super::projector::{Projector, Stage};
+use crate::app::recipe::{Chain, Drawn, Moment, Recipe, Warning, size_of, stretched};
+
+/// All that a draw needs.
 pub struct Job {
-    pub effect: Effect,
+    pub chain: Chain,
     pub source: Image,
-    pub settings: Settings,
-    pub is_scene: bool,
+    /// What the chain was made from.
+    pub recipe: Recipe,
+    pub moment: Moment,
+}
+
+/// What the canvas asks of a job.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Request {
+    pub look: Look,
+    /// The step whose values and faults are looked at.
+    pub step: usize,
+    /// Whether keeping time matters more than drawing every frame.
+    pub haste: bool,
 }
 
 /// Ways of looking at a result. None of them reaches an export.
@@ -39,14 +52,21 @@ pub struct Frame {
     /// How long the effect took to compile and draw; none if the frame shows only the source.
     pub time: Option<Duration>,
     pub faults: Option<Faults>,
-    pub warnings: Vec<Diagnostic>,
+    pub warnings: Vec<Warning>,
+    /// The selected effect's part in it, if that is drawn.
+    pub stage: Option<Stage>,
 }
 
 impl Frame {
     /// Stands in for an effect that has never been drawn.
     pub fn plain(source: Image) -> Self {
         let object = rectangle((0, 0), &source);
-        Self { after: source, before: None, object, time: None, faults: None, warnings: Vec::new() }
+        Self { after: source, before: None, object, time: None, faults: None, warnings: Vec::new(), stage: None }
+    }
+
+    /// Its picture alone, to stand in while other effects load.
+    pub fn outdated(self) -> Self {
+        Self { time: None, warnings: Vec::new(), stage: None, ..self }
     }
 }
 
@@ -55,48 +75,39 @@ fn rectangle((x, y): (i32, i32), image: &Image) -> egui::Rect {
 }
 
 impl Job {
-    /// The picture that `madfx apply` writes.
+    /// The picture that `madfx apply` writes for this frame.
     pub fn picture(&self, cancel: &AtomicBool) -> Result<Image, Diagnostic> {
-        Ok(self.place(self.draw(View::Result, cancel)?.0))
+        Ok(self.chain.place(Projector::default().draw(self, false, cancel)?.object))
     }
 
-    pub fn frame(&self, look: Look, cancel: &AtomicBool) -> Result<Frame, Diagnostic> {
-        let started = Instant::now();
-        let (mut result, warnings) = self.draw(look.view, cancel)?;
-        let time = Some(started.elapsed());
-        let mut faults = None;
-        if look.marks_faults {
-            result = mark(result, &self.draw(View::Faults, cancel)?.0, faults.insert(Faults::default()))?;
+    pub fn frame(&self, projector: &mut Projector, request: Request, cancel: &AtomicBool) -> Result<Frame, Diagnostic> {
+        let (Request { look, step, haste }, started) = (request, Instant::now());
+        let Drawn { mut object, warnings } = projector.draw(self, haste, cancel)?;
+        let (time, size, mut faults) = (Some(started.elapsed()), size_of(&object), None);
+        let stage = projector.stage(step).filter(|_| !self.recipe.steps[step].off).cloned();
+        if let Some(stage) = stage.as_ref().filter(|_| look.view != View::Result) {
+            object = stretched(&view(stage, look.view, cancel)?, size);
+        }
+        if let Some(stage) = stage.as_ref().filter(|_| look.marks_faults) {
+            let mask = stretched(&view(stage, View::Faults, cancel)?, size);
+            object = mark(object, &mask, faults.insert(Faults::default()))?;
         }
         Ok(Frame {
-            after: self.place(result),
-            before: look.compares.then(|| self.place(self.source.clone())),
-            object: rectangle(if self.is_scene { self.origin() } else { (0, 0) }, &self.source),
+            object: rectangle(self.chain.corner(size), &object),
+            after: self.chain.place(object),
+            before: look.compares.then(|| self.chain.place(stretched(&self.source, size))),
             time,
             faults,
             warnings,
+            stage,
         })
     }
+}
 
-    fn draw(&self, view: View, cancel: &AtomicBool) -> Result<(Image, Vec<Diagnostic>), Diagnostic> {
-        let mut settings = self.settings.clone();
-        settings.view = view;
-        let plan = self.effect.plan(self.source.width(), self.source.height(), &settings)?;
-        let mut result = self.source.clone();
-        plan.draw_into(&self.source, &mut result, cancel)?;
-        Ok((result, plan.warnings().to_vec()))
-    }
-
-    fn origin(&self) -> (i32, i32) {
-        self.settings.origin(self.source.width(), self.source.height())
-    }
-
-    fn place(&self, object: Image) -> Image {
-        match &self.settings.background {
-            Some(background) if self.is_scene => object.over(background, self.origin()),
-            _ => object,
-        }
-    }
+fn view(Stage { effect, input, settings, .. }: &Stage, view: View, cancel: &AtomicBool) -> Result<Image, Diagnostic> {
+    let mut settings = settings.clone();
+    settings.view = view;
+    Ok(Chain::of(effect, settings).draw(input, Moment::STILL, cancel)?.object)
 }
 
 /// Lays the mask of [`View::Faults`] over a result, and counts its pixels.

@@ -2,7 +2,7 @@
 
 use madfx::{Diagnostic, Effect, Inspection, Reading};
 
-use super::job::Job;
+use super::projector::Stage;
 use super::text;
 
 /// The lines shown before a file's first value and after its last.
@@ -22,14 +22,16 @@ pub enum Row {
 }
 
 impl Listing {
-    pub fn of(job: &Job, [x, y]: [u32; 2]) -> Result<Self, Diagnostic> {
-        let inspection = job.effect.inspect(&job.source, &job.settings, x, y)?;
+    /// The pixel is one of a result of this size, which later effects may have made larger than the stage's.
+    pub fn of(stage: &Stage, [x, y]: [u32; 2], [width, height]: [u32; 2]) -> Result<Self, Diagnostic> {
+        let (x, y) = (x * stage.output.width() / width, y * stage.output.height() / height);
+        let inspection = stage.effect.inspect(&stage.input, &stage.settings, x, y)?;
         let has_passes = inspection.readings.iter().any(|reading| reading.pass > 0);
         let mut rows = Vec::new();
         for readings in inspection.readings.chunk_by(|a, b| (a.pass, a.place.file()) == (b.pass, b.place.file())) {
             let (pass, file) = (readings[0].pass + 1, text::file_name(readings[0].place.file()));
             rows.push(Row::Heading(if has_passes { format!("{file}, pass {pass}") } else { file }));
-            add_lines(&mut rows, &job.effect, readings);
+            add_lines(&mut rows, &stage.effect, readings);
         }
         Ok(Self { inspection, rows })
     }
@@ -63,13 +65,9 @@ mod tests {
         technique t { pass { PixelShader = compile ps_2_0 main(); } }";
         let mut options = LoadOptions::default();
         options.files = Files::in_memory([("a.fx", source)]);
-        let job = Job {
-            effect: Effect::load_with("a.fx", &options).unwrap(),
-            source: Image::new(2, 1, vec![0; 8]).unwrap(),
-            settings: Settings::default(),
-            is_scene: false,
-        };
-        let rows = Listing::of(&job, [1, 0]).unwrap().rows;
+        let (effect, input) = (Effect::load_with("a.fx", &options).unwrap(), Image::new(2, 1, vec![0; 8]).unwrap());
+        let stage = Stage { effect, output: input.clone(), input, settings: Settings::default() };
+        let rows = Listing::of(&stage, [5, 2], [6, 3]).unwrap().rows;
         let values: Vec<_> = (rows.iter())
             .filter_map(|row| match row {
                 Row::Line { source, reading: Some(reading) } if reading.name.len() == 1 => {

@@ -4,7 +4,6 @@
 //! follows the recipe: it loads, draws and inspects on other threads, each a [`task`] that wakes the window when it
 //! ends. So the interface never waits for an effect, and sleeps when nothing changes.
 
-mod animation;
 mod app;
 mod backdrop;
 mod catalog;
@@ -14,9 +13,9 @@ mod document;
 mod export;
 mod job;
 mod listing;
-mod presets;
+mod playback;
+mod projector;
 mod raster;
-mod recipe;
 mod task;
 mod text;
 mod ui;
@@ -25,14 +24,17 @@ mod window;
 
 use std::path::PathBuf;
 
-pub use animation::Animation;
-pub use recipe::{Picture, Recipe};
 pub use window::run;
+
+use crate::app::recipe::{Recipe, Timing};
+
+/// That of an animation, until the user changes it.
+pub const USUAL_TIMING: Timing = Timing { frames: 50, fps: Timing::USUAL_FPS };
 
 /// What the window opens with.
 pub struct Start {
     /// The folder or zip to browse. Without one, the built-in effects are listed.
     pub folder: Option<PathBuf>,
-    /// With no effect in it, the window chooses one from the list. Its way of loading goes for every effect.
+    /// If its first step has no effect, the window chooses one from the list. That step's way of loading goes for every effect.
     pub recipe: Recipe,
 }

@@ -128,9 +128,9 @@ impl<K: PartialEq, T: Send + 'static> Follower<K, T> {
         self.task.as_ref().map(Task::age)
     }
 
-    /// Gives up until the key changes.
-    pub fn stop(&mut self) {
-        self.task = None;
+    /// Gives up until the key is another than this.
+    pub fn stop_at(&mut self, key: K) {
+        (self.asked, self.task) = (Some(key), None);
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use crate::app::recipe::Picture;
+
 const LONGEST_LINE: usize = 300;
 const LONGEST_PARAGRAPH: usize = 2000;
 
@@ -23,6 +25,14 @@ pub fn code(text: &str) -> String {
 
 pub fn file_name(path: &Path) -> String {
     line(&path.file_name().unwrap_or(path.as_os_str()).to_string_lossy())
+}
+
+pub fn picture(picture: &Picture) -> String {
+    match picture {
+        Picture::Scene => "Sample scene".into(),
+        Picture::Sprite => "Sample sprite".into(),
+        Picture::File(path) => file_name(path),
+    }
 }
 
 fn flatten(text: &str, longest: usize) -> String {

@@ -53,7 +53,8 @@ impl Watcher {
     pub fn new(context: &Context) -> Self {
         let seen = Arc::default();
         let (looker_context, looker_seen) = (context.clone(), Arc::downgrade(&seen));
-        thread::spawn(move || keep_looking(&looker_seen, &looker_context));
+        // Without this thread, only changes that are not reported go unnoticed.
+        let _ = thread::Builder::new().name("looker".into()).spawn(move || keep_looking(&looker_seen, &looker_context));
         let (context, (sender, events)) = (context.clone(), mpsc::channel());
         let debouncer = new_debouncer(SETTLING_TIME, move |batch| {
             if sender.send(batch).is_ok() {

@@ -16,7 +16,8 @@ use winit::window::{Icon, Window, WindowId};
 use super::app::App;
 use super::raster::Rasterizer;
 use super::ui::theme;
-use super::{Picture, Start, backdrop};
+use super::{Start, backdrop};
+use crate::app::recipe::Picture;
 
 const FIRST_SIZE: LogicalSize<f32> = LogicalSize::new(1280.0, 800.0);
 const LEAST_SIZE: LogicalSize<f32> = LogicalSize::new(800.0, 520.0);

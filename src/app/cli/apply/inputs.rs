@@ -3,6 +3,7 @@
 mod list;
 mod passed_over;
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use self::list::List;
@@ -11,6 +12,7 @@ use super::is_standard_stream;
 use crate::app::cli::search::{Found, Search};
 use crate::app::failure::Failure;
 use crate::app::paths::{IMAGE_EXTENSIONS, identity};
+use crate::app::recipe::Depths;
 
 /// Kept by folder, so that a file costs little more than its name.
 #[derive(Default)]
@@ -59,6 +61,21 @@ impl Inputs {
         }
         self.folders.extend(found.into_iter().map(|found| (search.base.clone(), found)));
         Ok(())
+    }
+
+    /// Leaves out the images that are other images' depths, as they often lie together. Returns every depth's file.
+    pub fn set_aside(&mut self, depths: &Depths) -> Result<HashSet<PathBuf>, Failure> {
+        let found = self.iter().filter_map(|input| depths.find(&input.path, &input.mirrored).ok());
+        let files: HashSet<_> = found.map(|path| identity(&path)).collect();
+        for (base, Found { below, names }) in &mut self.folders {
+            let all = std::mem::take(names);
+            let others = all.iter().filter(|name| !files.contains(&identity(&base.join(&below).join(name))));
+            others.for_each(|name| names.push(name.as_ref()));
+        }
+        match self.count() {
+            0 => Err(Failure::Usage("`--depth` names the inputs themselves".into())),
+            _ => Ok(files),
+        }
     }
 
     pub fn count(&self) -> usize {

@@ -2,34 +2,39 @@
 
 use std::fs;
 use std::io::{self, ErrorKind};
-use std::num::NonZeroU32;
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::OnceLock;
-use std::time::Duration;
+use std::sync::atomic::AtomicBool;
 
-use madfx::{Frame, ImageFile, ImageFormat};
+use madfx::{Frame, Image, ImageFile, ImageFormat};
 
-use super::chain::{Chain, Moment};
 use super::inputs::Input;
 use super::outputs::{Destination, Numbering};
 use super::{Apply, is_standard_stream};
 use crate::app::cli::guard::Guard;
+use crate::app::cli::loading;
 use crate::app::cli::report::{self, Progress};
 use crate::app::failure::Failure;
 use crate::app::images::{self, Draw, Format};
 use crate::app::parallel::in_order;
 use crate::app::paths::identity;
-use crate::app::sweep::frame_duration;
+use crate::app::recipe::{Chain, Depths, Recipe, Size, Timeline, Warning, size_of};
 use crate::app::write;
 
 /// Viewers slow down a GIF that is any faster.
 const FASTEST_GIF: f64 = 50.0;
 
+/// An effect that fails alike at this size and at an image's has a fault of its own.
+const ORDINARY_SIZE: Size = (64, 64);
+
 /// What all jobs of a run share.
 pub struct Worker<'a> {
     pub flags: &'a Apply,
+    pub recipe: &'a Recipe,
     pub chain: &'a Chain,
+    /// Where each input's own depth is, if they have one each.
+    pub depths: Option<&'a Depths>,
     pub destination: &'a Destination,
     pub guard: &'a Guard,
 }
@@ -64,18 +69,16 @@ impl Worker<'_> {
         let source = source.map_err(Setback::Unreadable)?;
         let format = self.format(&source, output.as_deref())?;
         let timeline = self.timeline(&source, format)?;
-        self.chain.prepare(&timeline.frames[0].image).map_err(|error| Setback::Run(error.into()))?;
+        let chain = self.prepare(input, size_of(timeline.first()))?;
 
         let (count, progress) = (timeline.count(), is_alone.then(|| Progress::new(timeline.count(), "frames")));
-        let draw = |index| {
-            let Frame { image, duration } = timeline.frame(index);
-            let image = self.chain.draw(&image, Moment { index, count })?;
+        let on_frame = |warnings: &[Warning]| {
+            loading::show(warnings);
             progress.iter().for_each(Progress::step);
-            Ok(Frame { image, duration })
         };
         let mut options = self.flags.format.options(&source);
-        options.key = self.flags.transparent.map(|[red, green, blue, _]| [red, green, blue]);
-        (options.compact, options.plays) = (!is_alone && count == 1, timeline.plays);
+        (options.key, options.compact) = (self.recipe.key, !is_alone && count == 1);
+        options.plays = source.plays().filter(|_| self.recipe.timing.is_none());
         let widening = OnceLock::new();
         let encode = |count, draw: &Draw<'_>| {
             let output = format.encode(&options, count, draw).map_err(Setback::Image)?;
@@ -83,15 +86,28 @@ impl Worker<'_> {
             output.widening.into_iter().for_each(|how| drop(widening.set(how)));
             Ok(output.bytes)
         };
-        match (self.destination, output) {
+        chain.film(&timeline, &AtomicBool::new(false), on_frame, |draw| match (self.destination, output) {
             (Destination::Numbered(numbering), _) => {
-                self.write_numbered(numbering, input, count, |index| encode(1, &|_| draw(index)))?;
+                // Later frames need those whose files are there already.
+                let skip = |index| if chain.plays(&timeline) { draw(index).map(drop) } else { Ok(()) };
+                self.write_numbered(numbering, input, count, |index| encode(1, &|_| draw(index)), skip)
             }
-            (_, Some(output)) => self.write(&output, &encode(count, &draw)?, input)?,
-            (_, None) if format == Format::Raw => stream(count, &draw).map_err(Setback::Run)?,
-            (_, None) => report::print(encode(count, &draw)?).map_err(Setback::Run)?,
-        }
+            (_, Some(output)) => self.write(&output, &encode(count, draw)?, input),
+            (_, None) if format == Format::Raw => stream(count, draw).map_err(Setback::Run),
+            (_, None) => report::print(encode(count, draw)?).map_err(Setback::Run),
+        })?;
         Ok(Done::Written { widening: widening.into_inner() })
+    }
+
+    /// The chain for one input, compiled for its size.
+    fn prepare(&self, input: &Input, size: Size) -> Result<Chain, Setback> {
+        self.chain.plans(size).map_err(|error| {
+            let is_general = self.chain.plans(ORDINARY_SIZE).is_err_and(|other| other == error);
+            if is_general { Setback::Run(error.into()) } else { Setback::Image(error.into()) }
+        })?;
+        let Some(depths) = self.depths else { return Ok(self.chain.clone()) };
+        let depth = depths.find(&input.path, &input.mirrored).and_then(|path| Ok(Image::open(path)?));
+        Ok(self.chain.with_depth(&depth.map_err(Setback::Image)?))
     }
 
     fn format(&self, source: &ImageFile, output: Option<&Path>) -> Result<Format, Setback> {
@@ -110,26 +126,30 @@ impl Worker<'_> {
     }
 
     fn timeline<'a>(&self, source: &'a ImageFile, format: Format) -> Result<Timeline<'a>, Setback> {
-        let (frames, fps) = (self.flags.animation.frames, self.flags.animation.fps);
-        if frames.is_none() && self.chain.is_animated() && !source.is_animated() {
+        let (timing, is_moving) = (self.recipe.timing, self.recipe.has_ranges());
+        if timing.is_none() && is_moving && !source.is_animated() {
             return Err(Setback::Image(Failure::Usage(
                 "`--animate` needs `--frames`, as the input is a still image".into(),
             )));
         }
-        if format == Format::Image(ImageFormat::Gif) && fps > FASTEST_GIF {
+        if timing.is_some_and(|timing| timing.frames > 1)
+            && !(is_moving || self.chain.has_clock() || source.is_animated())
+        {
+            report::warn("every frame is the same, as the effect's host has no clock; `--animate` would move a value");
+        }
+        if format == Format::Image(ImageFormat::Gif) && timing.is_some_and(|timing| timing.fps > FASTEST_GIF) {
             report::warn(&format!("most viewers slow down a GIF of more than {FASTEST_GIF} frames a second"));
         }
-        let clock = frames.map(|count| (count as usize, frame_duration(fps)));
         let (own, count) = (source.format(), source.frames().len());
         let has_room = format == Format::Image(own) || matches!(self.destination, Destination::Numbered(_));
         let mut frames = source.frames();
-        if count > 1 && !source.is_animated() && (clock.is_some() || !has_room) {
+        if count > 1 && !source.is_animated() && (timing.is_some() || !has_room) {
             report::warn(&format!(
                 "only the first of a {own}'s faces, slices or pages is drawn; write {own} or numbered files for all"
             ));
             frames = &frames[..1];
         }
-        Ok(Timeline { frames, plays: source.plays().filter(|_| clock.is_none()), clock })
+        Ok(Timeline::new(frames, source.is_animated(), timing))
     }
 
     fn write_numbered(
@@ -138,6 +158,7 @@ impl Worker<'_> {
         input: &Input,
         count: usize,
         encode: impl Fn(usize) -> Result<Vec<u8>, Setback> + Sync,
+        skip: impl Fn(usize) -> Result<(), Failure> + Sync,
     ) -> Result<(), Setback> {
         let own = Guard::new([input.path.as_path()]);
         let mut paths = (0..count).map(|index| numbering.path(index));
@@ -145,7 +166,7 @@ impl Worker<'_> {
         let write_frame = |index| {
             let path = numbering.path(index);
             if self.flags.skip_existing && path.is_file() {
-                return Ok(());
+                return skip(index).map_err(Setback::Image);
             }
             self.write(&path, &encode(index)?, input)
         };
@@ -187,33 +208,4 @@ fn stream(count: usize, draw: &Draw<'_>) -> Result<(), Failure> {
         ControlFlow::Break(()) => Err(None),
     };
     in_order(count, |index| draw(index).map_err(Some), write).or_else(|failure| failure.map_or(Ok(()), Err))
-}
-
-/// Which source image each frame of the result is drawn on.
-struct Timeline<'a> {
-    /// The source's own, or its faces, which have no duration.
-    frames: &'a [Frame],
-    plays: Option<NonZeroU32>,
-    /// How many frames, and how long each is. Without it, the source keeps its own frames.
-    clock: Option<(usize, Duration)>,
-}
-
-impl Timeline<'_> {
-    fn count(&self) -> usize {
-        self.clock.map_or(self.frames.len(), |(count, _)| count)
-    }
-
-    fn frame(&self, index: usize) -> Frame {
-        let frames = self.frames;
-        let Some((_, duration)) = self.clock else { return frames[index].clone() };
-        // The source plays in a loop at its own speed, and is seen at the middle of each frame.
-        let length: f64 = frames.iter().map(|frame| frame.duration.as_secs_f64()).sum();
-        let mut time = (index as f64 + 0.5) * duration.as_secs_f64() % length;
-        let showing = frames.iter().find(|frame| {
-            time -= frame.duration.as_secs_f64();
-            time < 0.0
-        });
-        // A source with no timing gives its frames in turn.
-        Frame { image: showing.unwrap_or(&frames[index % frames.len()]).image.clone(), duration }
-    }
 }

@@ -1,8 +1,6 @@
 //! `madfx apply`: decides every output before any work starts, then draws on all cores.
 
 mod batch;
-mod chain;
-mod flags;
 mod format;
 mod inputs;
 mod job;
@@ -10,13 +8,14 @@ mod outputs;
 
 use std::path::{Path, PathBuf};
 
-use self::chain::Chain;
-use self::flags::{AnimationArgs, ChainArgs};
 use self::format::FormatArgs;
 use self::inputs::Inputs;
 use self::job::Worker;
 use self::outputs::Destination;
 use super::effect_args::parse_color;
+use super::guard::Guard;
+use super::recipe_args::{AnimationArgs, RecipeArgs};
+use super::{loading, report};
 use crate::app::failure::Failure;
 
 /// The name of standard input and standard output.
@@ -31,6 +30,8 @@ Examples:
   madfx apply lens ball.png -o out.png --background scene.png --at 40,16 --composite
   madfx apply blur in.png -o out.png --then pixelate --set size=8
   madfx apply dissolve in.png -o out.gif --animate progress=0:1 --frames 30
+  madfx apply bevel-pixels hero.png -o large.png --scale 3
+  madfx apply Rain.fx in.png -o out.gif --frames 50 --time 2
   madfx apply --preset night.json sprites -o night";
 
 /// Draw an effect on images
@@ -63,7 +64,7 @@ pub struct Apply {
     #[arg(long, value_name = "COLOR", value_parser = parse_color, allow_negative_numbers = true)]
     transparent: Option<[u8; 4]>,
     #[command(flatten)]
-    chain: ChainArgs,
+    recipe: RecipeArgs,
     #[command(flatten)]
     format: FormatArgs,
     #[command(flatten)]
@@ -72,21 +73,30 @@ pub struct Apply {
 
 impl Apply {
     pub fn run(mut self) -> Result<(), Failure> {
-        if self.chain.preset.is_some() {
+        if self.recipe.preset.is_some() {
             self.inputs.splice(..0, self.effect.take());
         }
         if self.inputs.is_empty() && self.files_from.is_none() {
             return Err(Failure::Usage("name at least one image to draw on".into()));
         }
         let destination = Destination::of(&self)?;
-        let links = self.chain.links(self.effect.as_deref(), &self.animation)?;
-        let chain = Chain::load(links, self.chain.draw.executor.into(), self.transparent)?;
-        let inputs = Inputs::gather(&self.inputs, self.files_from.as_deref(), destination.folder())?;
+        let mut recipe = self.recipe.recipe(self.effect.as_deref(), &self.animation)?;
+        recipe.key = self.transparent.map(|[red, green, blue, _]| [red, green, blue]);
+        let depths = recipe.take_depths();
+        let chain = loading::chain(&recipe)?;
+        let mut inputs = Inputs::gather(&self.inputs, self.files_from.as_deref(), destination.folder())?;
+        let depth_files = depths.as_ref().map(|depths| inputs.set_aside(depths)).transpose()?.unwrap_or_default();
+        if depths.is_some() && !chain.reads_depth() {
+            report::warn(loading::IDLE_DEPTH);
+        }
 
-        let other_inputs = chain.files().chain(self.chain.preset.as_deref()).chain(self.files_from.as_deref());
-        let guard = super::guard::Guard::new(other_inputs);
+        let lists = self.recipe.preset.iter().chain(&self.files_from).chain(&depth_files).map(PathBuf::as_path);
+        let guard = Guard::new(recipe.possible_paths().chain(chain.files()).chain(lists));
         destination.check(&inputs, &self.format, self.in_place, &guard)?;
-        batch::run(&Worker { flags: &self, chain: &chain, destination: &destination, guard: &guard }, &inputs)
+        let depths = depths.as_ref().filter(|_| chain.reads_depth());
+        let worker =
+            Worker { flags: &self, recipe: &recipe, chain: &chain, depths, destination: &destination, guard: &guard };
+        batch::run(&worker, &inputs)
     }
 }
 

@@ -5,6 +5,7 @@ mod page;
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
 
 use madfx::{Diagnostic, Effect, EncodeOptions, Image, ImageFormat, Parameter, Settings, Value};
 
@@ -16,10 +17,13 @@ use super::report::{self, Progress, counted};
 use super::{summary, test_card};
 use crate::app::failure::Failure;
 use crate::app::parallel::in_order;
+use crate::app::recipe::Showpiece;
 use crate::app::write;
 
 /// The folder for the pictures, beside the page.
 const PICTURES: &str = "pictures";
+/// A card has room for no more.
+const MOST_WARNINGS: usize = 2;
 
 /// Write a searchable web page with a picture of each effect
 #[derive(clap::Args)]
@@ -134,8 +138,7 @@ fn picture_name(index: usize, effect: &Path) -> String {
 }
 
 impl Scene {
-    /// With the values that the manifest has for thumbnails. An effect that reads the background is shown over it.
-    /// It comes with notes on why the picture may mislead.
+    /// With the values that the manifest has for thumbnails. It comes with notes on why the picture may mislead.
     fn draw(&self, effect: &Effect) -> Result<(Image, Vec<String>), Diagnostic> {
         let (mut settings, mut lacking) = (Settings::default(), Vec::new());
         for Parameter { name, preview, default, .. } in summary::parameters(effect) {
@@ -146,15 +149,10 @@ impl Scene {
                 lacking.push(name.as_str());
             }
         }
-        settings.background = self.background.clone().filter(|_| effect.outline().reads_background);
-        let (width, height) = (self.object.width(), self.object.height());
-        let plan = effect.plan(width, height, &settings)?;
-        let mut image = plan.draw(&self.object)?;
-        if let Some(background) = &settings.background {
-            image = image.over(background, settings.origin(width, height));
-        }
+        let showpiece = Showpiece { object: &self.object, background: self.background.as_ref() };
+        let (image, warnings) = showpiece.draw(effect, settings, &AtomicBool::new(false))?;
         let sample = (!lacking.is_empty()).then(|| format!("a sample image stands in for {}", lacking.join(", ")));
-        let warnings = plan.warnings().iter().take(1).map(|warning| warning.message().to_owned());
+        let warnings = warnings.iter().take(MOST_WARNINGS).map(|warning| warning.message().to_owned());
         Ok((image, sample.into_iter().chain(warnings).collect()))
     }
 }

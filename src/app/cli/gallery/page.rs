@@ -83,8 +83,16 @@ fn description(effect: &Effect) -> String {
     let apis = summary::apis(effect).map(|api| api.to_string());
     let background = effect.outline().reads_background.then(|| "reads the background".to_owned());
     let author = (!about.author.is_empty()).then(|| about.author.clone());
-    paragraph("facts", author.into_iter().chain(apis).chain(background).collect::<Vec<_>>().join(" · "))
-        + &paragraph("description", &about.description)
+    paragraph(
+        "facts",
+        author
+            .into_iter()
+            .chain(summary::notable_host(effect).map(|host| host.title))
+            .chain(apis)
+            .chain(background)
+            .collect::<Vec<_>>()
+            .join(" · "),
+    ) + &paragraph("description", &about.description)
 }
 
 fn parameter_table(effect: &Effect) -> Option<String> {

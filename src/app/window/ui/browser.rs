@@ -27,7 +27,7 @@ impl Browser {
     }
 
     pub fn show(&mut self, ui: &mut Ui, catalog: &mut Catalog, document: &Document, actions: &mut Vec<Action>) {
-        let open = document.recipe.effect.as_ref().and_then(|path| catalog.include(path));
+        let open = document.path().and_then(|path| catalog.include(path));
         let step = arrow_keys(ui);
         let margin = Margin { left: theme::GUTTER, right: theme::GUTTER, top: 10, bottom: 4 };
         let (field, matches) = Frame::new().inner_margin(margin).show(ui, |ui| self.header(ui, catalog)).inner;

@@ -18,7 +18,7 @@ const SQUARE_SIDE: f32 = 8.0;
 
 pub struct Canvas {
     pub viewport: Viewport,
-    /// The pixel of the source that is under the pointer.
+    /// The pixel of the result that is under the pointer.
     pub hovered: Option<[u32; 2]>,
     /// Where the split is, as a share of the area's width.
     split: f32,
@@ -70,7 +70,7 @@ impl Canvas {
         let on_screen = |rect: Rect| {
             Rect::from_min_max(self.viewport.to_screen(rect.min), self.viewport.to_screen(rect.max)) / scale
         };
-        if document.recipe.is_scene && (hovered.is_some() || matches!(self.grip, Some(Grip::Object(_)))) {
+        if document.recipe.composite && (hovered.is_some() || matches!(self.grip, Some(Grip::Object(_)))) {
             outline(&painter, on_screen(object), Color32::from_white_alpha(170));
         }
         if let Some([x, y]) = document.pixel {
@@ -110,7 +110,7 @@ impl Canvas {
         let (area, scale) = (response.rect, ui.pixels_per_point());
         let grip_at = |place: Pos2| match self.viewport.to_picture(place * scale) {
             _ if document.look.compares && (place.x - self.split_x(area)).abs() < SPLIT_REACH => Grip::Split,
-            held if document.recipe.is_scene && object.contains(held) => Grip::Object(held - object.min),
+            held if document.recipe.composite && object.contains(held) => Grip::Object(held - object.min),
             _ => Grip::View,
         };
         let hovered = response.hover_pos().map(grip_at);
@@ -124,7 +124,7 @@ impl Canvas {
             (Some(Grip::Split), Some(place)) => self.split = ((place.x - area.left()) / area.width()).clamp(0.02, 0.98),
             (Some(Grip::Object(held)), Some(place)) => {
                 let corner = (self.viewport.to_picture(area.clamp(place) * scale) - held).round();
-                document.recipe.position = Some((corner.x as i32, corner.y as i32));
+                document.recipe.at = Some((corner.x as i32, corner.y as i32));
             }
             _ => {}
         }

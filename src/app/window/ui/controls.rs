@@ -1,12 +1,15 @@
 //! Small widgets and layouts that several panels use.
 
 use egui::text::LayoutJob;
-use egui::{Align, Button, Color32, DragValue, Label, Layout, Response, RichText, Sense, Slider, SliderClamping};
+use egui::{
+    Align, Button, Color32, ComboBox, DragValue, Label, Layout, Response, RichText, Sense, Slider, SliderClamping,
+};
 use egui::{Stroke, StrokeKind, TextStyle, Ui, vec2};
 
 use super::theme;
 
 pub const NUMBER_WIDTH: f32 = 62.0;
+pub const CHOICE_WIDTH: f32 = 146.0;
 
 /// A row that is filled from its right end, and then from its left with the room that remains.
 pub fn row<T>(ui: &mut Ui, right: impl FnOnce(&mut Ui), left: impl FnOnce(&mut Ui) -> T) -> T {
@@ -111,4 +114,31 @@ pub fn menu_item(ui: &mut Ui, label: &str, keys: &str) -> bool {
 /// "1 warning" or "2 warnings".
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// A label, and a box that opens a list.
+pub fn choice(ui: &mut Ui, label: &str, current: &str, options: impl FnOnce(&mut Ui)) {
+    labelled(ui, label, |ui| {
+        ui.allocate_ui_with_layout(vec2(CHOICE_WIDTH, theme::ROW), Layout::left_to_right(Align::Center), |ui| {
+            ComboBox::from_id_salt(label).selected_text(current).width(CHOICE_WIDTH).truncate().show_ui(ui, options);
+        });
+    });
+}
+
+/// A [`choice`] among values, of which `current` need not be one. Returns whether it was changed.
+pub fn pick<T: PartialEq>(
+    ui: &mut Ui,
+    label: &str,
+    current: &mut T,
+    offered: impl IntoIterator<Item = T>,
+    name: impl Fn(&T) -> String,
+) -> bool {
+    let mut is_changed = false;
+    choice(ui, label, &name(current), |ui| {
+        for value in offered {
+            let name = name(&value);
+            is_changed |= ui.selectable_value(current, value, name).changed();
+        }
+    });
+    is_changed
 }

@@ -3,12 +3,14 @@
 mod browser;
 mod canvas;
 mod controls;
+mod drawing;
 pub mod file_picker;
 mod inspector;
 mod parameter;
 mod problems;
 mod shortcuts;
 mod sidebar;
+mod stack;
 mod status;
 pub mod theme;
 mod timeline;
@@ -70,8 +72,11 @@ impl Interface {
         (Panel::left("browser").frame(panel(0, 0)).default_size(260.0))
             .size_range(180.0..=(size.x * 0.23).max(180.0))
             .show_inside(ui, |ui| self.browser.show(ui, catalog, document, &mut self.actions));
-        if document.recipe.tuning.animation.is_some() {
-            Panel::bottom("timeline").frame(panel(10, 8)).show_inside(ui, |ui| timeline::show(ui, document));
+        if document.recipe.has_ranges() || document.has_clock() {
+            let panel = Panel::bottom("timeline").frame(panel(10, 8));
+            if let Some(command) = panel.show_inside(ui, |ui| timeline::show(ui, document)).inner {
+                command.run(ui, self, document);
+            }
         }
 
         let area = ui.available_rect_before_wrap();

@@ -7,10 +7,11 @@ use egui::{Button, Checkbox, CollapsingHeader, Slider, Ui};
 use madfx::{Effect, Parameter, Value, Widget};
 
 use super::{Action, controls, theme};
+use crate::app::recipe::Range;
 use crate::app::value_text::Color;
-use crate::app::window::animation::{Animation, Playback};
 use crate::app::window::dialog::Purpose;
 use crate::app::window::document::Document;
+use crate::app::window::playback::{Playback, text_at};
 use crate::app::window::text;
 
 /// An array with more numbers than a matrix starts folded, and shows only this many.
@@ -18,12 +19,9 @@ const MOST_COMPONENTS: usize = 256;
 
 pub fn show(ui: &mut Ui, effect: &Effect, parameter: &Parameter, document: &mut Document, actions: &mut Vec<Action>) {
     let Parameter { name, default, .. } = parameter;
-    let tuning = &document.recipe.tuning;
-    let animation = tuning.animation.as_ref().filter(|animation| animation.name == *name);
-    let is_animated = animation.is_some();
-    let written = animation
-        .and_then(|animation| animation.text_at(effect, document.playback.frame()))
-        .or(tuning.values.get(name).cloned());
+    let moving = document.step().ranges.iter().find(|range| range.name == *name);
+    let is_animated = moving.is_some();
+    let written = moving.and_then(|range| text_at(range, effect, document.moment())).or(document.step().written(name));
     // Parsing an image's path would read the file.
     let parsed =
         written.as_ref().filter(|_| parameter.widget != Widget::Image).map(|text| effect.parse_value(name, text));
@@ -72,17 +70,16 @@ pub fn show(ui: &mut Ui, effect: &Effect, parameter: &Parameter, document: &mut 
 
     let has_moved = numbers.iter().zip(&before).any(|(new, old)| new.to_bits() != old.to_bits());
     let edit = edit.or_else(|| has_moved.then(|| numbers_text(&numbers, is_whole)));
-    let tuning = &mut document.recipe.tuning;
     if is_animated && (edit.is_some() || resets || plays) {
-        tuning.animation = None;
+        document.step_mut().ranges.retain(|range| range.name != *name);
     } else if plays {
-        tuning.animation = Some(first_animation(parameter, numbers[0], is_whole));
+        document.step_mut().ranges.push(first_range(parameter, numbers[0], is_whole));
         document.playback = Playback::started();
     }
     if resets {
-        tuning.values.remove(name);
+        document.step_mut().reset(name);
     } else if let Some(text) = edit {
-        tuning.values.insert(name.clone(), text);
+        document.step_mut().set(name, text);
     }
 }
 
@@ -112,14 +109,14 @@ fn range(parameter: &Parameter) -> Option<RangeInclusive<f64>> {
     (min < max && (max - min).is_finite()).then_some(min..=max)
 }
 
-fn first_animation(parameter: &Parameter, value: f64, is_whole: bool) -> Animation {
+fn first_range(parameter: &Parameter, value: f64, is_whole: bool) -> Range {
     let nearby = value..=value + if is_whole { 10.0 } else { 1.0 };
     // The range of a plain field often says only "any number".
     let range =
         range(parameter).filter(|range| parameter.widget == Widget::Slider || range.end() - range.start() <= 1e3);
     let range = range.unwrap_or(nearby);
     let [from, to] = [range.start(), range.end()].map(|&end| numbers_text(&[end], is_whole));
-    Animation::new(parameter.name.clone(), from, to)
+    Range { name: parameter.name.clone(), from, to }
 }
 
 fn field(ui: &mut Ui, parameter: &Parameter, number: &mut f64, is_whole: bool) {

@@ -115,7 +115,7 @@ fn news(ui: &mut Ui, status: &mut Status, document: &Document, hovered: Option<[
             RichText::new(format!("✔ {notice}")).color(theme::STRONG)
         }
         (None, Some([x, y])) => RichText::new(format!("Pixel {x}, {y}. Click to inspect it.")).weak(),
-        (None, None) if document.recipe.is_scene => RichText::new("Drag the object across the background.").weak(),
+        (None, None) if document.recipe.composite => RichText::new("Drag the object across the background.").weak(),
         (None, None) => RichText::new("Drop an effect, an image or a folder here to open it.").weak(),
     };
     ui.add(Label::new(text).truncate());

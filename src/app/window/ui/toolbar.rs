@@ -36,14 +36,12 @@ fn files(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) -> Option<
         ui.separator();
         item(ui, "Reload", Command::Reload);
     });
-    ui.add_enabled_ui(document.effect().is_some(), |ui| {
+    ui.add_enabled_ui((0..document.recipe.steps.len()).any(|step| document.effect_at(step).is_some()), |ui| {
         ui.menu_button("Export ⏷", |ui| {
             item(ui, "Picture…", Command::ExportPicture);
-            ui.add_enabled_ui(document.recipe.tuning.animation.is_some(), |ui| {
-                item(ui, "Animation…", Command::ExportAnimation)
-            })
-            .response
-            .on_disabled_hover_text("Press ▶ beside a number to animate it");
+            ui.add_enabled_ui(document.animation().is_some(), |ui| item(ui, "Animation…", Command::ExportAnimation))
+                .response
+                .on_disabled_hover_text("Press ▶ beside a number, or under the picture");
             item(ui, "Preset…", Command::SavePreset);
         });
         let copy =
@@ -55,7 +53,7 @@ fn files(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) -> Option<
 
 /// Laid out from the right.
 fn views(ui: &mut Ui, document: &Document) -> Option<Command> {
-    let (look, is_scene) = (document.look, document.recipe.is_scene);
+    let (look, is_scene) = (document.look, document.recipe.composite);
     let mut chosen = None;
     let mut button = |ui: &mut Ui, is_on: bool, label: &str, command: Command, hint: &str| {
         let is_clicked = toggle(ui, is_on, label, &format!("{hint} ({})", shortcuts::keys(ui, command)));

@@ -1,10 +1,16 @@
 //! A parameter's value over the frames of an animation.
 
-use std::time::Duration;
-
 use madfx::{Effect, Value};
 
 use crate::app::failure::Failure;
+
+/// What `--animate NAME=FROM:TO` says.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Range {
+    pub name: String,
+    pub from: String,
+    pub to: String,
+}
 
 /// Goes evenly from one value on the first frame to another on the last.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,16 +27,19 @@ enum Kind {
     Floats,
 }
 
-impl Sweep {
-    /// Reads the two ends as values for the parameter `name`.
-    pub fn parse(effect: &Effect, name: &str, from: &str, to: &str) -> Result<Self, Failure> {
-        Self::new(&effect.parse_value(name, from)?, &effect.parse_value(name, to)?).ok_or_else(|| {
+impl Range {
+    /// Reads the two ends as values for `effect`.
+    pub fn sweep(&self, effect: &Effect) -> Result<Sweep, Failure> {
+        let Self { name, from, to } = self;
+        Sweep::new(&effect.parse_value(name, from)?, &effect.parse_value(name, to)?).ok_or_else(|| {
             Failure::Message(format!(
                 "cannot animate `{name}` from `{from}` to `{to}`: each needs the same count of numbers"
             ))
         })
     }
+}
 
+impl Sweep {
     /// `None` for images, and for values with different counts of numbers.
     fn new(from: &Value, to: &Value) -> Option<Self> {
         let kind = match (from, to) {
@@ -56,11 +65,6 @@ impl Sweep {
             (_, numbers) => Value::Numbers(numbers.iter().map(|&number| number as f32).collect()),
         }
     }
-}
-
-/// How long each frame shows. The rate must be positive.
-pub fn frame_duration(frames_a_second: f64) -> Duration {
-    Duration::try_from_secs_f64(frames_a_second.recip()).unwrap_or(Duration::MAX)
 }
 
 fn numbers(value: &Value) -> Option<Vec<f64>> {

@@ -1,0 +1,47 @@
+//! Playing, pausing and moving through the document's animation.
+
+use super::Document;
+use crate::app::recipe::{Moment, Timing};
+use crate::app::window::playback::Playback;
+
+impl Document {
+    /// Whether an effect that is drawn can change by itself.
+    pub fn has_clock(&self) -> bool {
+        self.drawn_effects().any(|effect| effect.host().has_clock)
+    }
+
+    /// That of the animation, if anything moves.
+    pub fn animation(&self) -> Option<Timing> {
+        (self.recipe.has_ranges() || self.runs_clock && self.has_clock()).then_some(self.timing)
+    }
+
+    /// The frame that is shown.
+    pub fn moment(&self) -> Moment {
+        self.animation().map_or(Moment::STILL, |timing| timing.moment(self.playback.frame()))
+    }
+
+    pub fn play_or_pause(&mut self) {
+        if self.animation().is_some() {
+            self.playback.toggle();
+        } else {
+            (self.runs_clock, self.playback) = (self.has_clock(), Playback::started());
+        }
+    }
+
+    /// Pauses at `frame`.
+    pub fn seek(&mut self, frame: usize) {
+        self.runs_clock |= self.has_clock();
+        self.playback.seek(frame);
+    }
+
+    /// Pauses this many frames on, or back. The last is followed by the first.
+    pub fn skip(&mut self, frames: isize) {
+        self.seek((self.moment().index as isize + frames).rem_euclid(self.timing.frames as isize) as usize);
+    }
+
+    /// Goes back to the first frame, which is a still picture again unless a value moves.
+    pub fn rewind(&mut self) {
+        self.runs_clock = false;
+        self.playback.seek(0);
+    }
+}

@@ -1,0 +1,276 @@
+//! The open effects: their recipe, and all that is computed from it.
+
+mod clock;
+mod effective;
+mod slot;
+mod stack;
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::mem;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use egui::Context;
+use madfx::{Diagnostic, Effect, Image, LoadOptions, View};
+
+use self::slot::Slot;
+use super::USUAL_TIMING;
+use super::job::{Frame, Look, Request};
+use super::listing::Listing;
+use super::playback::Playback;
+use super::projector::Projector;
+use super::task::{Follower, Outcome};
+use super::watch::{Change, Watcher};
+use crate::app::paths::identity;
+use crate::app::recipe::{Picture, Recipe, Step, Timing};
+
+/// A draw that takes longer than this is announced, and no other effect's picture stands in for it.
+pub const SLOW_DRAW: Duration = Duration::from_millis(400);
+
+type Pictures = BTreeMap<Picture, Result<Image, Diagnostic>>;
+
+pub struct Document {
+    /// Only [`stack`] changes which steps it has. Its timing is none: see [`Self::animation`].
+    pub recipe: Recipe,
+    /// That of an animation, whenever there is one.
+    pub timing: Timing,
+    /// Whether the user has set the clock going, which makes an animation even if no value moves.
+    runs_clock: bool,
+    pub look: Look,
+    pub playback: Playback,
+    /// The pixel of the result that is being inspected.
+    pub pixel: Option<[u32; 2]>,
+    /// One for each step.
+    slots: Vec<Slot>,
+    selected: usize,
+    /// How an effect is loaded when it is first opened.
+    loading: Step,
+    /// The tuning of the effects that were open before.
+    remembered: HashMap<PathBuf, Step>,
+    watcher: Watcher,
+    /// Counts changes on disk. It is part of the key of whatever reads files.
+    revision: u64,
+    /// Counts finished reads. It is part of the key of whatever uses them.
+    generation: u64,
+    reader: Follower<(u64, BTreeSet<Picture>), Pictures>,
+    pictures: Pictures,
+    progress: Progress,
+}
+
+/// How far the picture has come. Another stack of effects starts afresh.
+#[derive(Default)]
+struct Progress {
+    projector: Arc<Mutex<Projector>>,
+    drawer: Follower<(u64, Recipe, usize, Request), Frame>,
+    /// Its key starts with [`Self::frames`].
+    inspector: Follower<(u64, [u32; 2]), Listing>,
+    /// The last that was drawn, which outlives a broken save.
+    frame: Option<Frame>,
+    /// How many have been drawn.
+    frames: u64,
+    listing: Option<Outcome<Listing>>,
+    picture_error: Option<String>,
+    draw_error: Option<String>,
+    /// Why some of the recipe's values are left out.
+    ignored: Vec<String>,
+}
+
+impl Document {
+    pub fn new(context: &Context, mut recipe: Recipe) -> Self {
+        Self {
+            loading: Step { effect: PathBuf::new(), ..recipe.steps[0].loading() },
+            runs_clock: recipe.timing.is_some() && !recipe.has_ranges(),
+            timing: recipe.timing.take().unwrap_or(USUAL_TIMING),
+            slots: recipe.steps.iter().map(|_| Slot::default()).collect(),
+            selected: 0,
+            recipe,
+            look: Look::default(),
+            playback: Playback::started(),
+            pixel: None,
+            remembered: HashMap::new(),
+            watcher: Watcher::new(context),
+            revision: 0,
+            generation: 0,
+            reader: Follower::default(),
+            pictures: Pictures::new(),
+            progress: Progress::default(),
+        }
+    }
+
+    /// Reads every file again.
+    pub fn reload(&mut self) {
+        self.revision += 1;
+    }
+
+    pub fn stop_drawing(&mut self) {
+        self.playback.seek(self.playback.frame());
+        // Pausing asks for the frame again, which is not to be drawn either.
+        let key = (self.generation, self.effective().0, self.moment().index, self.request());
+        self.progress.drawer.stop_at(key);
+        self.progress.draw_error = Some("Drawing was stopped. Change a value, or press F5, to draw again.".into());
+    }
+
+    /// How an effect is loaded when it is first opened.
+    pub fn load_options(&self) -> LoadOptions {
+        self.loading.load_options()
+    }
+
+    pub fn frame(&self) -> Option<&Frame> {
+        self.progress.frame.as_ref()
+    }
+
+    pub fn listing(&self) -> Option<&Outcome<Listing>> {
+        self.progress.listing.as_ref()
+    }
+
+    pub fn drawing_for(&self) -> Option<Duration> {
+        self.progress.drawer.busy_for()
+    }
+
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    /// Why the picture is not that of the files as they are now.
+    pub fn error(&self) -> Option<&str> {
+        self.load_error().or(self.progress.picture_error.as_deref()).or(self.progress.draw_error.as_deref())
+    }
+
+    fn load_error(&self) -> Option<&str> {
+        self.recipe.drawn_steps().find_map(|(index, _)| self.slots[index].error.as_deref())
+    }
+
+    fn drawn_effects(&self) -> impl Iterator<Item = &Effect> {
+        self.recipe.drawn_steps().filter_map(|(index, _)| self.effect_at(index))
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let of_effects = self.drawn_effects().flat_map(Effect::warnings).map(ToString::to_string);
+        let of_frame = self.frame().into_iter().flat_map(|frame| &frame.warnings).map(ToString::to_string);
+        let unwatched =
+            self.watcher.failure().map(|why| format!("warning: files cannot be watched, so press F5 to reload: {why}"));
+        let mut seen = BTreeSet::new();
+        let all = of_effects.chain(of_frame).chain(self.progress.ignored.iter().cloned()).chain(unwatched);
+        all.filter(|warning| seen.insert(warning.clone())).collect()
+    }
+
+    /// Takes in what has finished or changed. Call it before the widgets are laid out.
+    pub fn receive(&mut self) {
+        let change = self.watcher.poll();
+        let may_lack_a_file = || self.error().is_some() || !self.warnings().is_empty();
+        if change.is_some_and(|change| change == Change::File || may_lack_a_file()) {
+            self.reload();
+        }
+        if self.slots.iter_mut().fold(false, |has_news, slot| slot.receive() | has_news) {
+            // A watch is a place in the text, which may have moved.
+            self.look.view = View::Result;
+            self.next_generation();
+        }
+        if let Some(outcome) = self.reader.poll() {
+            self.pictures = outcome.unwrap_or_default();
+            self.next_generation();
+        }
+        let progress = &mut self.progress;
+        match progress.drawer.poll() {
+            Some(Ok(frame)) => {
+                (progress.frame, progress.draw_error) = (Some(frame), None);
+                progress.frames += 1;
+            }
+            Some(Err(error)) => progress.draw_error = Some(error),
+            None => {}
+        }
+        progress.listing = progress.inspector.poll().or(progress.listing.take());
+
+        let has_no_result = self.frame().is_none_or(|frame| frame.time.is_none());
+        let is_slow = self.drawing_for().is_some_and(|age| age >= SLOW_DRAW);
+        if has_no_result && (is_slow || self.error().is_some()) {
+            self.progress.frame =
+                self.pictures.get(&self.source()).and_then(|read| read.clone().ok()).map(Frame::plain);
+        }
+    }
+
+    fn next_generation(&mut self) {
+        self.generation += 1;
+        self.progress.projector = Arc::default();
+    }
+
+    /// Starts the work that the recipe now calls for. Call it after the widgets have edited the recipe.
+    pub fn follow(&mut self, context: &Context) {
+        let (recipe, ignored) = self.effective();
+        let pictures = pictures_of(&recipe);
+        self.watcher.watch(self.files(&pictures));
+
+        let mut is_loaded = true;
+        for (slot, step) in self.slots.iter_mut().zip(&recipe.steps) {
+            is_loaded &= slot.follow(context, self.revision, step) && slot.effect.is_some() || step.off;
+        }
+        let read_key = (self.revision, pictures.clone());
+        self.reader.follow(context, read_key.clone(), move |_| {
+            Ok(pictures.into_iter().map(|picture| (picture.clone(), picture.read())).collect())
+        });
+        if is_loaded && self.reader.has_done(&read_key) {
+            self.progress.ignored = ignored;
+            self.draw(context, recipe);
+        }
+        self.inspect(context);
+    }
+
+    fn request(&self) -> Request {
+        Request { look: self.look, step: self.selected, haste: self.playback.is_playing() }
+    }
+
+    fn draw(&mut self, context: &Context, recipe: Recipe) {
+        if let Some(timing) = recipe.timing.filter(|_| self.drawing_for().is_none()) {
+            self.playback.advance(context, timing);
+        }
+        let built = self.build(recipe);
+        let picture_error = built.as_ref().err().cloned();
+        if mem::replace(&mut self.progress.picture_error, picture_error) != self.progress.picture_error {
+            context.request_repaint();
+        }
+        let Ok(job) = built else { return };
+        let (request, projector) = (self.request(), self.progress.projector.clone());
+        let key = (self.generation, job.recipe.clone(), job.moment.index, request);
+        self.progress.drawer.follow(context, key, move |cancel| {
+            let mut projector = projector.lock().unwrap_or_else(PoisonError::into_inner);
+            job.frame(&mut projector, request, cancel).map_err(|error| error.to_string())
+        });
+    }
+
+    fn inspect(&mut self, context: &Context) {
+        let Progress { frame: Some(frame), frames, inspector, .. } = &mut self.progress else { return };
+        let size = [frame.object.width() as u32, frame.object.height() as u32];
+        self.pixel = self.pixel.filter(|&[x, y]| x < size[0] && y < size[1]);
+        if let Some(pixel) = self.pixel.filter(|_| frame.time.is_some()) {
+            let stage = frame.stage.clone();
+            inspector.follow(context, (*frames, pixel), move |_| {
+                let stage = stage.ok_or("The selected effect is not drawn.")?;
+                Listing::of(&stage, pixel, size).map_err(|error| error.to_string())
+            });
+        }
+    }
+
+    /// The window never writes over a file that it reads.
+    pub fn check_is_no_input(&self, path: &Path) -> Outcome<()> {
+        if self.files(&pictures_of(&self.effective().0)).iter().any(|input| identity(input) == identity(path)) {
+            return Err(format!("error: the picture is made from `{}`; choose another name", path.display()));
+        }
+        Ok(())
+    }
+
+    /// Every file that the picture depends on.
+    fn files(&self, pictures: &BTreeSet<Picture>) -> Vec<PathBuf> {
+        let steps = self.recipe.steps.iter().filter(|step| step.has_effect());
+        let named = steps.flat_map(|step| [&*step.effect].into_iter().chain(step.host_path()));
+        let named = named.chain(pictures.iter().filter_map(Picture::path)).map(Path::to_owned);
+        named.chain(self.slots.iter().flat_map(Slot::files).cloned()).collect()
+    }
+}
+
+/// The recipe must have its images apart from its other values.
+fn pictures_of(recipe: &Recipe) -> BTreeSet<Picture> {
+    let textures =
+        recipe.steps.iter().flat_map(|step| step.images.values()).filter(|path| !path.as_os_str().is_empty());
+    textures.cloned().map(Picture::File).chain(recipe.pictures().cloned()).collect()
+}
