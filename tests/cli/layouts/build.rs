@@ -45,7 +45,9 @@ pub fn pcx([width, height]: Size, bits: u8, planes: u8, palette: &[u8], lines: &
     for run in lines.iter().flat_map(|line| line.chunk_by(u8::eq)).flat_map(|run| run.chunks(63)) {
         file.extend((run.len() > 1 || run[0] >= 0xc0).then_some(0xc0 + run.len() as u8).into_iter().chain([run[0]]));
     }
-    file.extend((palette.len() > 48).then(|| [&[12], palette].concat()).unwrap_or_default());
+    if palette.len() > 48 {
+        file.extend([&[12], palette].concat());
+    }
     file
 }
 
@@ -107,8 +109,11 @@ pub fn gif([width, height]: Size, palette: &[u8], frames: &[gif::Frame<'_>]) -> 
     encoder.into_inner().unwrap()
 }
 
-/// Its palette, and each frame's indices and transparent index.
-pub fn gif_parts(file: &[u8]) -> (Vec<u8>, Vec<(Vec<u8>, Option<u8>)>) {
+/// A frame's indices, and the transparent one.
+type GifFrame = (Vec<u8>, Option<u8>);
+
+/// Its palette and its frames.
+pub fn gif_parts(file: &[u8]) -> (Vec<u8>, Vec<GifFrame>) {
     let decoder = gif::Decoder::new(file).unwrap();
     let palette = decoder.global_palette().unwrap().to_vec();
     (palette, decoder.into_iter().map(Result::unwrap).map(|frame| (frame.buffer.into(), frame.transparent)).collect())
