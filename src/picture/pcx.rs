@@ -112,7 +112,14 @@ pub(super) fn write(file: &mut Vec<u8>, mut sheet: Sheet, task: &mut Task<'_>) -
         task.flatten(&mut sheet);
     }
     let fresh = |sheet: Sheet| indexed(&sheet, &ABILITIES).unwrap_or_else(|| sheet.pack(Packing::RGB));
-    let raster = task.fit(sheet, &ABILITIES).unwrap_or_else(fresh);
+    let mut raster = task.fit(sheet, &ABILITIES).unwrap_or_else(fresh);
+    // A short palette of one colour would be taken for none at all.
+    if let Coding::Indexed(Palette { colors, depth: ..8 }) = &mut raster.coding
+        && colors.iter().all(|color| *color == colors[0])
+    {
+        colors[1] = [!colors[0][0], 0, 0, 255];
+        raster.data.fill(0);
+    }
     *file = header(&raster, task);
     let ([bits, planes], pitch) = ([BITS, PLANES].map(|at| usize::from(file[at])), number_at(file, PITCH, 2));
     let step = raster.coding.step();

@@ -97,6 +97,12 @@ fn a_pcx_may_lack_a_palette_or_have_runs_across_rows() {
 }
 
 #[test]
+fn a_pcx_that_becomes_one_colour_still_has_a_palette() {
+    let file = build::pcx([2, 1], 1, 1, &[9, 9, 9, 0, 0, 255], &[vec![0x40, 0]]);
+    assert_eq!(pixels(&quietly("gain.fx --set gain=0", "a.pcx", &file)), [[0, 0, 0, 255]; 2]);
+}
+
+#[test]
 fn a_png_keeps_the_chunks_that_stay_true() {
     let kept =
         [(*b"grAb", vec![0, 0, 0, 4, 0, 0, 0, 7]), (*b"tEXt", b"Author\0Me".into()), (*b"gAMA", vec![0, 0, 177, 143])];
