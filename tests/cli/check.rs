@@ -30,6 +30,31 @@ fn a_refusal_in_direct3d_9_is_a_warning_unless_strict() {
 }
 
 #[test]
+fn a_refusal_in_direct3d_11_is_an_error_of_check_alone() {
+    let sandbox = Sandbox::new();
+    sandbox.write("late.hlsl", "float4 ps_main() : SV_TARGET { return level; }\nstatic float level = 1;");
+    let report = sandbox.run("check late.hlsl --json").exits(1, "").json();
+    let found = &report["effects"][0]["diagnostics"][0];
+    assert_eq!(
+        [&found["severity"], &found["refused"], &found["code"]],
+        [&json!("error"), &json!(true), &json!("X3004")]
+    );
+    sandbox.run("apply late.hlsl in.png -o out.png").exits(0, "warning[X3004]");
+    assert_eq!(sandbox.pixels("out.png"), [[255; 4]]);
+}
+
+#[test]
+fn each_mistake_in_hlsl_is_reported_once() {
+    let sandbox = Sandbox::new();
+    let body = "vec2 place = 0;\nfloat a = place.x, b = first;\nif (second) a = sin(1, 2);\nreturn a.y;";
+    sandbox.write("slips.fx", format!("float4 main() : COLOR {{ {body} }}"));
+    let report = sandbox.run("check slips.fx --json").exits(1, "").json();
+    let codes: Vec<_> =
+        report["effects"][0]["diagnostics"].as_array().unwrap().iter().map(|found| &found["code"]).collect();
+    assert_eq!(codes, ["X3000", "X3004", "X3004", "X3013", "X3018"]);
+}
+
+#[test]
 fn a_refused_effect_is_still_drawn() {
     let sandbox = Sandbox::new();
     sandbox.write("refused.fx", REFUSED);

@@ -2,6 +2,8 @@
 
 mod bare;
 mod pass;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -132,7 +132,12 @@ impl<'c, 'a> PassBuilder<'c, 'a> {
     }
 
     fn apply(&mut self, &Setting { ref name, kind, value, .. }: &Setting, index: u16) -> Fallible<()> {
+        /// `D3DVERTEXTEXTURESAMPLER0`, the first of four.
+        const FIRST_VERTEX_SAMPLER: u16 = 257;
         self.lowerer.flow.check_limits(name.span)?;
+        let is_vertex_sampler = (FIRST_VERTEX_SAMPLER..FIRST_VERTEX_SAMPLER + 4).contains(&index)
+            && !matches!(kind, SettingKind::Words(State::ShaderConstant(..)));
+        let index = if is_vertex_sampler { index - FIRST_VERTEX_SAMPLER + u16::from(VERTEX_STAGES) } else { index };
         let stage = u8::try_from(index).unwrap_or(u8::MAX);
         match kind {
             SettingKind::Shader { stage, is_chosen_by_uniform } => {
@@ -140,6 +145,7 @@ impl<'c, 'a> PassBuilder<'c, 'a> {
             }
             SettingKind::Sampler => {
                 let sampler = self.compiler.defaults.object(value)?;
+                self.name_stage(stage, sampler);
                 self.apply_sampler(stage, sampler)?;
             }
             SettingKind::Texture => {

@@ -77,7 +77,7 @@ impl Cost {
                 (Some(_), _) if matches!(from.ty, Type::Object(super::Object::Sampler)) => costs::REFUSED,
                 _ => costs::PROMOTION,
             },
-            (_, Type::Struct(base)) if from.ty.lineage().any(|ancestor| Arc::ptr_eq(ancestor, base)) => costs::CUT,
+            (_, Type::Struct(base)) if from.ty.lineage().any(|ancestor| Arc::ptr_eq(ancestor, base)) => costs::REFUSED,
             (Type::Array(..) | Type::Struct(_), Type::Array(..) | Type::Struct(_)) if is_alike => costs::KIND,
             _ if is_alike && is_numeric(&from.ty) && is_numeric(&to.ty) => costs::REFUSED,
             _ => return None,

@@ -8,7 +8,7 @@ use crate::front::Stage;
 use crate::front::hlsl::Target;
 use crate::front::hlsl::profile::Feature;
 use crate::front::hlsl::tree::Unrolling;
-use crate::ir::{Binary, Input, Loop, Op, Program, SampleMode, Semantic, Step, Ternary, Unary, Usage};
+use crate::ir::{Binary, Input, Loop, Op, Program, SampleMode, Semantic, Step, Ternary, Unary, Usage, Value};
 use crate::source::Fault;
 
 pub(super) fn refusal(
@@ -21,6 +21,9 @@ pub(super) fn refusal(
     let &Rolled { inner, varies } = rolled;
     let unrolling = notes.unrolling.get(&inner.span).copied().unwrap_or(Unrolling::Free);
     let needed = if varies { Feature::Branches } else { Feature::UniformLoops };
+    if inner.again == Value::TRUE && target.model >= 4 {
+        return Some(Fault::new(inner.span, "this loop never ends").refused("X3696"));
+    }
     let (code, reason, help) = match unrolling {
         Unrolling::AtMost(_) => return None,
         Unrolling::Whole => ("X3511", "it is marked `[unroll]`".into(), None),

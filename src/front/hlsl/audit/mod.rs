@@ -78,7 +78,8 @@ pub(super) fn audit(shader: &mut Shader, target: &Target, unit: &Unit, mut notes
                     .refused("X4000")
             },
         ));
-        shader.excesses = slots::excesses(survey, program, target, unit, shader.span);
+        shader.excesses =
+            slots::excesses(&survey.needed_for(results()), survey.loops.is_empty(), program, target, unit, shader.span);
     }
     let steps = survey.map_or(usize::from(is_worth_surveying) * survey::MOST_STEPS, |survey| survey.steps);
     for fault in faults {

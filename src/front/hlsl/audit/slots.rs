@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::survey::{Constant, Survey};
+use super::survey::{Execution, Source};
 use crate::front::Stage;
 use crate::front::hlsl::Target;
 use crate::front::hlsl::profile::Feature;
@@ -14,10 +14,20 @@ use crate::front::hlsl::{Shape, Type};
 use crate::ir::{Binary, Op, Program, Step, Ternary, Unary, Value};
 use crate::source::{Fault, Span};
 
-/// How far over a limit an estimate of slots must be, in hundredths.
-const SLOT_MARGIN: usize = 100;
+/// How far over a limit an estimate of slots must be, in hundredths. Against Microsoft's compiler on 327 shaders, the
+/// median estimate was 56 hundredths of its count. The highest was 107, or 147 where it could merge a loop's rounds.
+const SLOT_MARGIN: usize = 107;
+const SLOT_MARGIN_WITH_LOOPS: usize = 150;
 
-pub(super) fn excesses(survey: &Survey<'_>, program: &Program, target: &Target, unit: &Unit, span: Span) -> Vec<Fault> {
+/// `is_unrolled` says that no loop is left among the executions.
+pub(super) fn excesses(
+    executions: &[&Execution],
+    is_unrolled: bool,
+    program: &Program,
+    target: &Target,
+    unit: &Unit,
+    span: Span,
+) -> Vec<Fault> {
     let capacity = target.capacity;
     let excess = |code: &'static str, what: &str, needed: usize, most: Option<usize>, margin: usize| {
         let most = most.filter(|most| needed * 100 > most * margin)?;
@@ -25,23 +35,25 @@ pub(super) fn excesses(survey: &Survey<'_>, program: &Program, target: &Target, 
         Some(Fault::new(span, message).refused(code).help("compile it for a later profile, or make it simpler"))
     };
     let mut faults = Vec::new();
-    faults.extend(excess("X5589", "constant registers", constant_registers(survey, unit), capacity.constants, 100));
-    if let Some(most) = capacity.chained_reads.filter(|&most| survey.longest_chain_of_reads as usize > most) {
-        let (chain, name) = (survey.longest_chain_of_reads, target.name);
+    faults.extend(excess("X5589", "constant registers", constant_registers(executions, unit), capacity.constants, 100));
+    let chain = executions.iter().map(|execution| execution.reads as usize).max().unwrap_or(0);
+    if let Some(most) = capacity.chained_reads.filter(|&most| chain > most) {
+        let name = target.name;
         let message =
             format!("this shader has a chain of {chain} reads that depend on one another, and {name} allows {most}");
         faults.push(Fault::new(span, message).refused("X5426").help("ps_2_a and ps_3_0 have no such limit"));
     }
     // A vertex shader has instructions for loops and for indexing, which the IR writes out at length.
     let has_loops = program.body.iter().any(|step| matches!(step, Step::Loop(_)));
-    let is_index = |&(value, _): &(Value, u32)| matches!(program.op(value), Op::Binary(Binary::IntEqual, _));
+    let is_index = |execution: &&Execution| matches!(program.op(execution.value), Op::Binary(Binary::IntEqual, _));
     let is_shorter = has_loops && target.has(Feature::UniformLoops)
-        || target.stage == Stage::Vertex && survey.executed.iter().any(is_index);
-    if capacity.slots.is_some() && survey.loops.is_empty() && !is_shorter {
-        let (arithmetic, reads) = slots(survey, program);
+        || target.stage == Stage::Vertex && executions.iter().any(is_index);
+    if capacity.slots.is_some() && is_unrolled && !is_shorter {
+        let margin = if has_loops { SLOT_MARGIN_WITH_LOOPS } else { SLOT_MARGIN };
+        let (arithmetic, reads) = slots(executions, program);
         faults.extend(match capacity.reads {
-            Some(_) => excess("X5608", "arithmetic slots", arithmetic, capacity.slots, SLOT_MARGIN),
-            None => excess("X5609", "instruction slots", arithmetic + reads, capacity.slots, SLOT_MARGIN),
+            Some(_) => excess("X5608", "arithmetic slots", arithmetic, capacity.slots, margin),
+            None => excess("X5609", "instruction slots", arithmetic + reads, capacity.slots, margin),
         });
         faults.extend(excess("X5608", "texture slots", reads, capacity.reads, 100));
     }
@@ -60,8 +72,8 @@ enum Instruction {
 }
 
 /// The arithmetic and the texture slots.
-fn slots(survey: &Survey<'_>, program: &Program) -> (usize, usize) {
-    let values: FxHashSet<_> = survey.executed.iter().map(|&(value, _)| value).collect();
+fn slots(executions: &[&Execution], program: &Program) -> (usize, usize) {
+    let values: FxHashSet<_> = executions.iter().map(|execution| execution.value).collect();
     // Each value's user, if it has just one.
     let mut users: FxHashMap<Value, Option<Op>> = FxHashMap::default();
     for op in values.iter().map(|&value| program.op(value)) {
@@ -71,7 +83,7 @@ fn slots(survey: &Survey<'_>, program: &Program) -> (usize, usize) {
     }
     let (mut lanes, mut channels, mut scalars) =
         (FxHashMap::<_, usize>::default(), FxHashMap::<_, usize>::default(), 0);
-    for &(value, depth) in &survey.executed {
+    for &&Execution { value, depth, .. } in executions {
         let op = program.op(value);
         match instruction(op, users.get(&value).copied().flatten(), program) {
             Instruction::None => {}
@@ -88,7 +100,14 @@ fn slots(survey: &Survey<'_>, program: &Program) -> (usize, usize) {
         }
     }
     let vectors: usize = lanes.into_iter().map(|((_, slots, _), lanes)| lanes.div_ceil(4) * slots).sum();
-    (vectors + scalars, reads.into_values().sum())
+    // A read takes a whole register, so the last steps to two places cannot share an instruction.
+    let places: FxHashSet<_> = executions
+        .iter()
+        .filter(|execution| matches!(program.op(execution.value), Op::Sample(..)))
+        .map(|read| &read.operands[..read.operands.len().min(2)])
+        .collect();
+    let computed = places.into_iter().filter(|place| place.iter().any(|source| matches!(source, Source::Execution(_))));
+    (vectors + scalars + computed.count() / 2, reads.into_values().sum())
 }
 
 fn instruction(op: Op, only_user: Option<Op>, program: &Program) -> Instruction {
@@ -121,17 +140,18 @@ fn instruction(op: Op, only_user: Option<Op>, program: &Program) -> Instruction 
 }
 
 /// A global has registers of its own. Literals, and values that are worked out beforehand, go four to a register.
-fn constant_registers(survey: &Survey<'_>, unit: &Unit) -> usize {
+fn constant_registers(executions: &[&Execution], unit: &Unit) -> usize {
     let uniforms = unit.globals.iter().filter_map(|&handle| match unit[handle].storage {
         Storage::Uniform { first_word, .. } => Some((first_word, &unit[handle].declared.ty)),
         _ => None,
     });
     let uniforms: Vec<_> = uniforms.collect();
-    let (mut registers, mut literals, mut derived) = (FxHashSet::default(), FxHashSet::default(), 0_usize);
-    for &constant in &survey.constants {
-        match constant {
-            Constant::Literal(word) => drop(literals.insert(f32::from_bits(word).abs().to_bits())),
-            Constant::Global(word) => {
+    let (mut registers, mut literals, mut derived) = (FxHashSet::default(), FxHashSet::default(), FxHashSet::default());
+    for &source in executions.iter().flat_map(|execution| &execution.operands) {
+        match source {
+            Source::Execution(_) => {}
+            Source::Literal(word) => drop(literals.insert(f32::from_bits(word).abs().to_bits())),
+            Source::Global(word) => {
                 let (first, ty) = uniforms[uniforms.partition_point(|&(first, _)| first <= word as usize) - 1];
                 let width = match *ty.element() {
                     Type::Numeric(_, shape @ (Shape::Single | Shape::Vector(_))) => shape.size(),
@@ -139,8 +159,8 @@ fn constant_registers(survey: &Survey<'_>, unit: &Unit) -> usize {
                 };
                 registers.insert((first, (word as usize - first) / width));
             }
-            Constant::Derived(_) => derived += 1,
+            Source::Derived(value) => drop(derived.insert(value)),
         }
     }
-    registers.len() + (literals.len() + derived) / 4
+    registers.len() + (literals.len() + derived.len()) / 4
 }

@@ -1,6 +1,6 @@
 //! Runs a program with its inputs unknown, to see what a compiler that unrolls its loops would see.
 
-use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::{Notes, Trigger};
 use crate::ir::{Binary, Input, Loop, Op, Program, SampleMode, Step, Ternary, Value};
@@ -14,8 +14,8 @@ const MOST_ROUNDS: usize = 1024;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Knowledge {
     pub word: Option<u32>,
-    /// The word of the globals that it is.
-    global: Option<u32>,
+    /// Where an instruction would read it from, unless it is a literal or an input.
+    source: Option<Source>,
     /// Whether it differs from pixel to pixel.
     pub varies: bool,
     /// The longest chain of varying operations that leads to it.
@@ -45,7 +45,7 @@ impl Knowledge {
     fn and(self, other: Self) -> Self {
         Self {
             word: None,
-            global: None,
+            source: None,
             varies: self.varies || other.varies,
             depth: self.depth.max(other.depth),
             reads: self.reads.max(other.reads),
@@ -67,13 +67,23 @@ struct History {
     was_unknown: bool,
 }
 
-/// What an instruction reads from a constant register.
+/// What an instruction reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Constant {
+pub(super) enum Source {
     Literal(u32),
     Global(u32),
     /// It is worked out from globals.
     Derived(Value),
+    /// The result of an earlier one, by its place among all.
+    Execution(u32),
+}
+
+/// One time that a varying operation is done.
+pub(super) struct Execution {
+    pub value: Value,
+    pub depth: u32,
+    pub reads: u32,
+    pub operands: SmallVec<[Source; 4]>,
 }
 
 /// A loop that does not unroll.
@@ -90,11 +100,9 @@ pub(super) struct Survey<'p> {
     known: Vec<Knowledge>,
     history: Vec<History>,
     pub steps: usize,
-    /// Each time that the results needed a varying operation: its value, and its depth.
-    pub executed: Vec<(Value, u32)>,
-    /// Those of their operands that do not vary.
-    pub constants: FxHashSet<Constant>,
-    pub longest_chain_of_reads: u32,
+    executions: Vec<Execution>,
+    /// What went into the results of loops that end at different times, and is no longer followed.
+    merged: Vec<Source>,
     pub loops: Vec<Rolled<'p>>,
 }
 
@@ -107,9 +115,8 @@ impl<'p> Survey<'p> {
             known: vec![Knowledge::default(); program.ops.len()],
             history: vec![History::default(); program.ops.len()],
             steps: 0,
-            executed: Vec::new(),
-            constants: Default::default(),
-            longest_chain_of_reads: 0,
+            executions: Vec::new(),
+            merged: Vec::new(),
             loops: Vec::new(),
         };
         survey.block(&program.body)?;
@@ -124,6 +131,22 @@ impl<'p> Survey<'p> {
             Trigger::EverFails(condition) => history(condition).was_false || history(condition).was_unknown,
             Trigger::EverUnknown(value) => history(value).was_unknown,
         }
+    }
+
+    /// The executions that `results` depend on. Unrolling can leave work dead in one round that is live in another.
+    pub fn needed_for(&self, results: impl Iterator<Item = Value>) -> Vec<&Execution> {
+        let mut pending: Vec<_> =
+            results.filter_map(|value| self.get(value).source).chain(self.merged.iter().copied()).collect();
+        let (mut needed, mut is_seen) = (Vec::new(), vec![false; self.executions.len()]);
+        while let Some(source) = pending.pop() {
+            if let Source::Execution(index) = source
+                && !std::mem::replace(&mut is_seen[index as usize], true)
+            {
+                needed.push(&self.executions[index as usize]);
+                pending.extend(&self.executions[index as usize].operands);
+            }
+        }
+        needed
     }
 
     pub fn unwritten(&self, value: Value) -> Option<Unwritten> {
@@ -178,8 +201,8 @@ impl<'p> Survey<'p> {
             }
             Op::Input(input) => {
                 let is_uniform = matches!(input, Input::Global(_) | Input::Register(..) | Input::TextureSize(..));
-                let global = if let Input::Global(word) = input { Some(word) } else { None };
-                Knowledge { global, varies: !is_uniform, ..Knowledge::default() }
+                let source = if let Input::Global(word) = input { Some(Source::Global(word)) } else { None };
+                Knowledge { source, varies: !is_uniform, ..Knowledge::default() }
             }
             Op::Ternary(Ternary::Select, [_, a, b]) if word(a).is_some() && word(a) == word(b) => self.get(a),
             Op::Ternary(Ternary::Select, [condition, a, b]) => {
@@ -221,18 +244,14 @@ impl<'p> Survey<'p> {
                 self.program.arithmetic == crate::ir::Arithmetic::Legacy || sample.mode != SampleMode::Load;
             knowledge.reads += 1;
         }
-        if knowledge.varies && self.live[value.index()] {
+        if !knowledge.varies {
+            knowledge.source = Some(Source::Derived(value));
+        } else if self.live[value.index()] {
             knowledge.depth += 1;
-            self.executed.push((value, knowledge.depth));
-            self.longest_chain_of_reads = self.longest_chain_of_reads.max(knowledge.reads);
-            let operands = op.operands().iter().map(|&operand| (operand, self.known[operand.index()]));
-            self.constants.extend(operands.filter(|(_, known)| !known.varies).map(|(operand, known)| {
-                known
-                    .word
-                    .map(Constant::Literal)
-                    .or(known.global.map(Constant::Global))
-                    .unwrap_or(Constant::Derived(operand))
-            }));
+            knowledge.source = Some(Source::Execution(self.executions.len() as u32));
+            let operands = op.operands().iter().map(|&operand| self.get(operand));
+            let operands = operands.filter_map(|known| known.word.map(Source::Literal).or(known.source)).collect();
+            self.executions.push(Execution { value, depth: knowledge.depth, reads: knowledge.reads, operands });
         }
         knowledge
     }
@@ -253,11 +272,13 @@ impl<'p> Survey<'p> {
             self.spend(results.len())?;
             for (result, carry) in results.iter_mut().zip(carries()) {
                 let next = self.get(carry.next);
+                self.merged.extend(doubt.and(result.source).into_iter().chain(doubt.and(next.source)));
                 *result = doubt.map_or(next, |doubt| doubt.and(result.as_choice()).and(next.as_choice()));
             }
             let again = self.get(inner.again);
             goes_on = again.truth() != Some(false);
             if again.word.is_none() {
+                self.merged.extend(again.source);
                 doubt = Some(doubt.unwrap_or_default().and(again));
                 if !self.has_known_part(inner.again) {
                     break;
@@ -289,6 +310,7 @@ impl<'p> Survey<'p> {
         self.block(&inner.body)?;
         // A branch around the whole loop is no part of its length.
         let again = blurred(self.get(inner.again));
+        self.merged.extend(carries().filter_map(|carry| self.known[carry.next.index()].source));
         if inner.carries.iter().any(|carry| self.live[carry.after.index()]) {
             self.loops.push(Rolled { inner, varies: again.varies });
         }

@@ -182,7 +182,7 @@ impl<'a> Checker<'a> {
         if self.unit[function].is_method {
             let object = object.ok_or_else(|| mistake(span, "X3013", format!("`{}` needs an object", name.text)))?;
             let owner = self.unit[self.unit[function].parameters[0].variable].declared.clone();
-            let this = self.convert(object, &owner)?;
+            let this = if *self.ty(object) == owner.ty { object } else { self.cast(object, owner, span)? };
             passed.push(if self.try_target(this) { Argument::Target(this) } else { Argument::Value(this) });
         }
         let parameters = self.unit[function].written_parameters().to_vec();
@@ -197,8 +197,9 @@ impl<'a> Checker<'a> {
             });
         }
         self.depend_on(Dependence::Call);
-        if let Some(caller) = &mut self.function {
-            caller.body.callees.push(function);
+        match &mut self.function {
+            Some(caller) => caller.body.callees.push(function),
+            None => drop(self.used_early.insert(function)),
         }
         Ok(self.add(ExpressionKind::Call(function, passed), self.unit[function].result.clone(), span))
     }

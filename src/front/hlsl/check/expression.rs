@@ -186,6 +186,9 @@ impl<'a> Checker<'a> {
     }
 
     fn member(&mut self, whole: Operand, name: &Name, span: Span) -> Fallible<Operand> {
+        if let (&Type::Array(_, length), "Length") = (self.ty(whole), &*name.text) {
+            return Ok(self.add(ExpressionKind::Literal(length as f64), Type::UINT, span));
+        }
         let declared = &self.unit[whole].declared;
         let missing = || mistake(name.span, "X3018", format!("`{}` has no `.{}`", declared.ty, name.text));
         let (kind, declared) = if let Type::Struct(definition) = &declared.ty {

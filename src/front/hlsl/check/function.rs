@@ -1,7 +1,7 @@
 //! Declarations and bodies of functions.
 
 use super::names::{Origin, Symbol, declared_twice};
-use super::{Checker, Pending, flow};
+use super::{Checker, Pending, flow, mistake};
 use crate::front::hlsl::declared::Declared;
 use crate::front::hlsl::tree::{Body, Function, Parameter, Storage, Unit, Variable};
 use crate::front::hlsl::{Handle, Type};
@@ -79,7 +79,7 @@ impl<'a> Checker<'a> {
         let body = written.body.as_ref().map(|_| Body::default());
         let function = Function { name: name.clone(), result, semantic, parameters, is_method, body };
         let handle = match earlier {
-            Some(earlier) => self.redeclare(earlier, function),
+            Some(earlier) => self.redeclare(earlier, function)?,
             None => {
                 let handle = self.unit.functions.add(function);
                 self.names.declare_function(&name, handle).into_iter().for_each(|refusal| self.refuse_for(refusal));
@@ -95,8 +95,14 @@ impl<'a> Checker<'a> {
     }
 
     /// A definition takes the place of what came before it, and keeps its defaults.
-    fn redeclare(&mut self, handle: Handle<Function>, function: Function) -> Handle<Function> {
+    fn redeclare(&mut self, handle: Handle<Function>, function: Function) -> Fallible<Handle<Function>> {
         let Name { text, span } = &function.name;
+        let earlier = &self.unit[handle];
+        let is_alike = earlier.result.ty == function.result.ty
+            && earlier.parameters.iter().zip(&function.parameters).all(|(a, b)| a.is_uniform == b.is_uniform);
+        if !is_alike && self.used_early.contains(&handle) {
+            return Err(mistake(*span, "X3068", format!("`{text}` was declared in another way, and has been used so")));
+        }
         if function.body.is_some() && self.unit[handle].body.is_some() {
             self.report(declared_twice(&function.name));
         } else if self.unit[handle].result.ty != function.result.ty {
@@ -109,7 +115,7 @@ impl<'a> Checker<'a> {
             }
             self.unit[handle] = function;
         }
-        handle
+        Ok(handle)
     }
 
     fn parameters(&mut self, written: &'a [syntax::Parameter]) -> Fallible<Vec<Parameter>> {

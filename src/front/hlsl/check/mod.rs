@@ -26,7 +26,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use names::{Names, Place};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declared::Declared;
 use super::tree::{Definition, Dependence, Expression, ExpressionKind, Function, Operand, Unit, Variable};
@@ -61,6 +61,7 @@ pub(crate) fn check(items: &[Item], sources: &Sources, rules: Rules) -> Fallible
         dependence: Dependence::Literal,
         being_declared: None,
         fatal: None,
+        used_early: FxHashSet::default(),
         labels: FxHashMap::default(),
         shaders: FxHashMap::default(),
     };
@@ -115,6 +116,8 @@ struct Checker<'a> {
     /// The local whose initializer is being checked.
     being_declared: Option<Rc<str>>,
     fatal: Option<Fault>,
+    /// The functions that were used outside any body, and so perhaps by their prototypes.
+    used_early: FxHashSet<Handle<Function>>,
     /// A number for each of ReShade FX's semantics that the IR has no name for.
     labels: FxHashMap<String, usize>,
     /// The shader that each function is, in ReShade FX.

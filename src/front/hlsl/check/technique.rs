@@ -78,6 +78,7 @@ impl<'a> Checker<'a> {
             self.refuse(name.span, "X3067", format!("more than one function is called `{}`", name.text));
         }
         let (function, mut given) = (found.meaning, self.expressions(written)?.into_iter());
+        self.used_early.insert(function);
         let parameters = self.unit[function].parameters.clone();
         self.charge(parameters.len(), name.span)?;
         let mut arguments = Vec::new();

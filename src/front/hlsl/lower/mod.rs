@@ -3,6 +3,7 @@
 //! A value is a flat list of words, and its type is in the tree. In Direct3D 9 an integer is a whole float; in
 //! Direct3D 11 it is a true integer. A `bool` is a condition, and an object is a constant that says which it is.
 
+mod buffers;
 mod call;
 mod convert;
 mod doubt;

@@ -39,13 +39,7 @@ impl Lowerer<'_> {
             StatementKind::If { condition, then, otherwise, must_branch } => {
                 let condition = self.word(*condition)?;
                 if *must_branch && !self.flow.ir.is_uniform(condition) {
-                    self.require(
-                        Feature::Branches,
-                        "X3528",
-                        "branches, so `[branch]` cannot be met",
-                        &[condition],
-                        span,
-                    );
+                    self.require(Feature::Branches, "X3528", "branches, so `[branch]` cannot be met", &[], span);
                 }
                 self.watch(span, "if", &Type::BOOL, &[condition]);
                 self.flow.begin_if(condition);

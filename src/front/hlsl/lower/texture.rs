@@ -184,7 +184,7 @@ impl Lowerer<'_> {
         });
         let corners: Words = corners.collect();
         match channel {
-            Some(_) => self.require(Feature::Model5, "X4532", "gathering from a chosen channel", &corners, read.span),
+            Some(_) => self.require(Feature::Model5, "X3535", "gathering from a chosen channel", &corners, read.span),
             None => self.require(Feature::Gather, "X4532", "`Gather`", &corners, read.span),
         }
         Ok(corners)
