@@ -85,7 +85,7 @@ impl Generator {
     fn float_op(&mut self) -> Op {
         use Unary::*;
         let (a, b, byte) = (self.float(), self.float(), self.below(4) as u8);
-        match self.below(16) {
+        match self.below(17) {
             0..=2 => Op::Unary(self.pick(&[Neg, Abs, Floor, Ceil, Trunc, RoundEven, Sqrt, Sin, Cos, Exp2, Log2]), a),
             3 if self.ir.is_legacy() => Op::Unary(LegacyRcp, a),
             4 | 5 if self.ir.is_legacy() => Op::Binary(LegacyMul, [a, b]),
@@ -93,6 +93,7 @@ impl Generator {
             6 => Op::Ternary(Ternary::Mad, [a, b, self.float()]),
             7..=9 => Op::Ternary(Ternary::Select, [self.condition(), a, b]),
             10 => Op::Unary(self.pick(&[Byte(byte), Channel(byte), IntToFloat]), self.integer()),
+            12 => Op::Ternary(Ternary::MixBytes(byte), [self.integer(), self.integer(), self.integer()]),
             11 if self.takes_derivatives => Op::Derivative(self.pick(&[Axis::X, Axis::Y]), a),
             _ => Op::Binary(self.pick(&[Add, Add, Sub, Sub, Mul, Mul, Min, Max, Lesser, Greater]), [a, b]),
         }

@@ -95,6 +95,8 @@ impl Binary {
 }
 
 impl Ternary {
+    pub const WEIGHT_BITS: u32 = 0x03ff_03ff;
+
     #[inline(always)]
     pub fn eval(self, a: u32, b: u32, c: u32) -> u32 {
         let [x, y, z] = [f32::from_bits(a), f32::from_bits(b), f32::from_bits(c)];
@@ -102,6 +104,10 @@ impl Ternary {
             Self::Mad => x.mul_add(y, z).to_bits(),
             Self::Select if (a as i32) < 0 => b,
             Self::Select => c,
+            Self::MixBytes(index) => {
+                let (byte, weights) = (|word: u32| word >> (8 * index) & 0xff, c & Self::WEIGHT_BITS);
+                Unary::IntToFloat.eval(byte(a) * (weights & 0xffff) + byte(b) * (weights >> 16))
+            }
         }
     }
 }

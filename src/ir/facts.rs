@@ -103,6 +103,7 @@ impl Facts {
                 let factor = |value| if a == b { Self::of_unary(Unary::Abs, of(value)) } else { of(value) };
                 Self::of_mad(factor(a), factor(b), of(c), false)
             }
+            Op::Ternary(op @ Ternary::MixBytes(_), _) => Self::between(0.0, f32::from_bits(op.eval(!0, !0, !0))),
             Op::Derivative(_, a) => Self::of_binary(Binary::Sub, of(a), of(a)),
             Op::Input(_) | Op::Carried | Op::Pack(_) | Op::Lookup(..) | Op::Sample(..) | Op::Fetch(..) => Self::UNKNOWN,
         }

@@ -111,6 +111,9 @@ pub(crate) enum Ternary {
     Mad,
     /// `a ? b : c`.
     Select,
+    /// One byte of `a` times the low half of `c`, plus that of `b` times the high half, as a float. Only the bits of
+    /// [`Ternary::WEIGHT_BITS`] count.
+    MixBytes(u8),
 }
 
 impl Op {
@@ -146,6 +149,7 @@ impl Op {
             Self::Unary(Unary::Sin | Unary::Cos | Unary::Exp2 | Unary::Log2, _) => 18,
             Self::Unary(Unary::Sqrt | Unary::LegacyRcp, _) | Self::Binary(Binary::Div, _) => 6,
             Self::Unary(Unary::Channel(_), _) | Self::Binary(Binary::LegacyMul, _) => 3,
+            Self::Ternary(Ternary::MixBytes(_), _) => 4,
             Self::Binary(Binary::UintDiv, _)
             | Self::Pack(_)
             | Self::Lookup(..)

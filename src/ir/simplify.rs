@@ -9,7 +9,7 @@ impl Builder {
         let rank = |value: Value| (self.constant(value).is_some(), value);
         match op {
             Op::Binary(op, [a, b]) if op.is_commutative() && rank(a) > rank(b) => Op::Binary(op, [b, a]),
-            Op::Ternary(op, [a, b, c]) if op != Ternary::Select && rank(a) > rank(b) => Op::Ternary(op, [b, a, c]),
+            Op::Ternary(op, [a, b, c]) if op == Ternary::Mad && rank(a) > rank(b) => Op::Ternary(op, [b, a, c]),
             _ => op,
         }
     }
@@ -26,6 +26,12 @@ impl Builder {
             Op::Binary(op, [a, b]) => self.simplify_integer(op, a, b),
             Op::Ternary(Ternary::Select, [condition, a, b]) => self.simplify_select(condition, a, b),
             Op::Ternary(Ternary::Mad, [a, b, c]) => self.simplify_mad(a, b, c),
+            Op::Ternary(Ternary::MixBytes(index), [a, _, weights]) => {
+                let only =
+                    self.constant(weights).filter(|&weights| weights & Ternary::WEIGHT_BITS & 0xffff == weights)?;
+                let byte = self.unary(Unary::Byte(index), a);
+                Some(self.with_float(Mul, byte, only as f32))
+            }
             Op::Pack(channels) => self.simplify_pack(channels),
             _ => None,
         }

@@ -1,9 +1,10 @@
 //! Spells out the operations that processors have no instruction for.
 
 use super::{Unrolling, prune, rewrite};
-use crate::ir::{Arithmetic, Binary, Builder, Op, Program, Unary, Value, math};
+use crate::ir::{Arithmetic, Binary, Builder, Op, Program, Ternary, Unary, Value, math};
 
 /// The result has no legacy operation, no `Min` or `Max`, no integer division, and no transcendental function.
+/// The weights of a `MixBytes` have only the bits that count.
 pub(crate) fn legalize(program: &Program) -> Program {
     // The expansions depend on the sign of zero.
     let mut builder = Builder::new(Arithmetic::Ieee);
@@ -33,6 +34,10 @@ pub(crate) fn legalize(program: &Program) -> Program {
                 ir.select(is_nan, a, plain)
             }
             Op::Binary(Binary::UintDiv, [a, b]) => quotient(ir, a, b),
+            Op::Ternary(op @ Ternary::MixBytes(_), [a, b, weights]) => {
+                let weights = ir.with_word(Binary::And, weights, Ternary::WEIGHT_BITS);
+                ir.ternary(op, [a, b, weights])
+            }
             Op::Unary(Unary::Sin, a) => math::sin(ir, a),
             Op::Unary(Unary::Cos, a) => math::cos(ir, a),
             Op::Unary(Unary::Exp2, a) => math::exp2(ir, a),

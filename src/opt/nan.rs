@@ -49,7 +49,7 @@ fn handling(program: &Program, op: Op) -> Handling {
         Op::Unary(Unary::IntToFloat | Unary::Byte(_) | Unary::Channel(_), _) => Handling::Inspects,
         Op::Binary(Add | Sub | Mul | LegacyMul | Div | Min | Max | Lesser | Greater, _) => Handling::Computes,
         Op::Unary(..) | Op::Ternary(Ternary::Mad, _) | Op::Derivative(..) => Handling::Computes,
-        Op::Binary(..) | Op::Lookup(..) => Handling::Inspects,
+        Op::Binary(..) | Op::Ternary(Ternary::MixBytes(_), _) | Op::Lookup(..) => Handling::Inspects,
         _ => Handling::Neither,
     }
 }

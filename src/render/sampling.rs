@@ -8,7 +8,7 @@ use std::array::from_fn;
 use smallvec::SmallVec;
 
 use super::Color;
-use super::addressing::{Side, Tap, on_cube};
+use super::addressing::{SUBTEXELS, Side, Tap, on_cube};
 use super::job::Reads;
 use super::planes::PlaneId;
 use super::series::Series;
@@ -16,8 +16,11 @@ use super::surfaces::{Level, Surfaces};
 use crate::frame::{Encoding, Format, Sampler, SurfaceId, Texture};
 use crate::front::effect::words::Address;
 use crate::ir::Binary::*;
-use crate::ir::{Builder, Sample, SampleMode, Ternary, Unary, Value};
+use crate::ir::{Builder, Op, Sample, SampleMode, Ternary, Unary, Value};
 use crate::picture::Shape;
+
+/// Bytes are blended in whole numbers that are this many times as large. The 3 is that of [`Unary::CHANNEL_SCALE`].
+const BYTE_STEPS: f32 = 3.0 * SUBTEXELS;
 
 pub(super) struct Reader<'r, 'f> {
     pub ir: &'r mut Builder,
@@ -152,18 +155,44 @@ impl<'r, 'f> Reader<'r, 'f> {
         let in_bytes = self.format.is_bytes() && !self.sampler.is_srgb;
         let mixed = self.mix(deep, |reader, slice| {
             reader.mix(down, |reader, row| {
-                reader.mix(across, |reader, column| {
+                let texel = |reader: &mut Self, column: usize| {
                     reader.texel(level, [columns[column], rows[row], slices[slice]], in_bytes)
-                })
+                };
+                if in_bytes { reader.mix_bytes(across, texel) } else { reader.mix(across, texel) }
             })
         });
-        if !in_bytes {
-            return mixed;
+        if in_bytes {
+            mixed.map(|steps| self.ir.with_float(Mul, steps, Unary::CHANNEL_SCALE / SUBTEXELS))
+        } else {
+            mixed
         }
-        mixed.map(|level| {
-            let tripled = self.ir.with_float(Mul, level, 3.0);
-            self.ir.with_float(Mul, tripled, Unary::CHANNEL_SCALE)
+    }
+
+    /// [`Self::mix`] for channels from 0 to 255, times [`BYTE_STEPS`].
+    ///
+    /// Plain bytes are blended as integers, in half the operations. Both ways are exact for them, so it does not matter
+    /// which are found to be plain.
+    fn mix_bytes(&mut self, weight: Value, mut end: impl FnMut(&mut Self, usize) -> Color) -> Color {
+        let from = end(self, 0);
+        let to = if weight == Value::ZERO { from } else { end(self, 1) };
+        // The low half falls as the high half rises.
+        let weights = self.ir.scale_bias(weight, SUBTEXELS * 65_535.0, SUBTEXELS);
+        let weights = self.ir.unary(Unary::FloatToInt, weights);
+        let weights = self.ir.with_word(IntMul, weights, (BYTE_STEPS / SUBTEXELS) as u32);
+        from_fn(|channel| match [from[channel], to[channel]].map(|level| self.ir.op(level)) {
+            [Op::Unary(Unary::Byte(index), a), Op::Unary(Unary::Byte(other), b)] if index == other => {
+                self.ir.ternary(Ternary::MixBytes(index), [a, b, weights])
+            }
+            _ => {
+                let mixed = self.between(from[channel], to[channel], weight);
+                self.ir.with_float(Mul, mixed, BYTE_STEPS)
+            }
         })
+    }
+
+    fn between(&mut self, from: Value, to: Value, weight: Value) -> Value {
+        let distance = self.ir.sub(to, from);
+        self.ir.ternary(Ternary::Mad, [distance, weight, from])
     }
 
     /// Blends `end(0)` and `end(1)`. With a weight of 0 the second is not read.
@@ -177,8 +206,7 @@ impl<'r, 'f> Reader<'r, 'f> {
         let is_idle =
             if self.format.encoding == Encoding::Levels { Value::FALSE } else { self.ir.equal(weight, Value::ZERO) };
         from_fn(|channel| {
-            let distance = self.ir.sub(to[channel], from[channel]);
-            let mixed = self.ir.ternary(Ternary::Mad, [distance, weight, from[channel]]);
+            let mixed = self.between(from[channel], to[channel], weight);
             if is_idle == Value::FALSE { mixed } else { self.ir.select(is_idle, from[channel], mixed) }
         })
     }

@@ -50,6 +50,7 @@ pub(super) fn ternary(op: Ternary, out: &mut Lanes, a: &Lanes, b: &Lanes, c: &La
     match op {
         Ternary::Mad => each_lane!(out, a, b, c => Ternary::Mad.eval(a, b, c)),
         Ternary::Select => each_lane!(out, a, b, c => Ternary::Select.eval(a, b, c)),
+        Ternary::MixBytes(index) => each_lane!(out, a, b, c => Ternary::MixBytes(index & 3).eval(a, b, c)),
     }
 }
 

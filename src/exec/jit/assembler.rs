@@ -17,6 +17,8 @@ pub(super) enum Operand {
     Low(Vector),
     /// A destination with an AVX-512 mask.
     Masked(Vector, Register),
+    /// The same, and zero where the mask is clear.
+    Zeroed(Vector, Register),
     /// `[base + offset]`.
     Memory(Register, usize),
     /// The word at `[base + offset]`, in every lane.
@@ -186,9 +188,10 @@ fn build(set: InstructionSet, encodings: Encodings, operands: &[Operand]) -> Opt
             Operand::Register(named) => register(named),
             Operand::Vector(vector) => register(whole(vector)),
             Operand::Low(Vector(number)) => register(Register::XMM0 + u32::from(number)),
-            Operand::Masked(vector, mask) => {
+            Operand::Masked(vector, mask) | Operand::Zeroed(vector, mask) => {
                 let kind = register(whole(vector));
                 instruction.set_op_mask(mask);
+                instruction.set_zeroing_masking(matches!(operand, Operand::Zeroed(..)));
                 kind
             }
             Operand::Memory(base, offset) => address(&mut instruction, base, Register::None, offset)?,

@@ -113,7 +113,7 @@ impl DataBuilder {
         Self { lanes, group, size, ..Self::default() }
     }
 
-    /// Adds one word or whole vectors.
+    /// Adds a few words, or whole vectors.
     pub fn constant(&mut self, words: &[u32]) -> usize {
         if let Some(&offset) = self.known_constants.get(words) {
             return offset;

@@ -110,6 +110,7 @@ fn group_size(set: InstructionSet, tape: &[Entry<'_>], slots: &Slots) -> usize {
 impl Emitter<'_> {
     fn function(&mut self, tape: &[Entry<'_>]) -> Option<()> {
         let (next_group, done) = (self.code.label(), self.code.label());
+        self.prepare_idioms();
         self.code.place(next_group);
         if tape.iter().any(|entry| matches!(entry, Entry::Loop(_))) {
             asm!(self.code, Mov_r32_imm32, R10D, Operand::Dword(limits::LOOP_ITERATIONS.most as u32));

@@ -1,18 +1,21 @@
-//! The few things that AVX2 and AVX-512 do with different instructions. No other file tells them apart.
+//! The few things that AVX2 and AVX-512 do with different instructions.
 //!
 //! A condition is a vector in both. AVX-512 blends by a mask register, of which each block has one for its latest
 //! condition.
 
 use iced_x86::Code::*;
-use iced_x86::Register::{self, K1, K7, R11, RAX};
+use iced_x86::Register::{self, K1, K6, K7, R8, R11, RAX};
 
 use super::assembler::{Assembler, Operand, Vector, asm};
+use super::emit::Emitter;
 use super::encodings::InstructionSet::{Avx2, Avx512};
-use super::encodings::{BROADCAST, Encodings, LOAD, PERMUTE, XOR};
+use super::encodings::{BROADCAST, Encodings, LOAD, OR, PERMUTE, SHUFFLE_BYTES, XOR};
 use super::registers::TEMPORARIES;
 
 /// Free for use within one idiom.
 const TEMPORARY_MASK: Register = K7;
+/// Always has the low byte of each half of a word.
+const EVEN_BYTES: Register = K6;
 
 /// A condition that is ready for [`Assembler::blend`].
 #[derive(Clone, Copy)]
@@ -119,5 +122,41 @@ impl Assembler {
                 asm!(self, EVEX_Vpgatherdd_zmm_k1_vm32z, Operand::Masked(result, TEMPORARY_MASK), words);
             }
         }
+    }
+}
+
+impl Emitter<'_> {
+    /// Sets up what the idioms rely on.
+    pub fn prepare_idioms(&mut self) {
+        if self.code.set == Avx512 {
+            asm!(self.code, VEX_Kmovq_kr_km64, EVEN_BYTES, Operand::Memory(R8, self.data.constant(&[0x5555_5555; 2])));
+        }
+    }
+
+    /// The pattern for [`SHUFFLE_BYTES`] that puts byte `from` of each word at `to`, and zero elsewhere.
+    pub fn byte_pattern(&mut self, from: u8, to: u8) -> Operand {
+        self.constant(|lane| (0x8080_8000 | (lane % 4 * 4 + u32::from(from))).rotate_left(8 * u32::from(to)))
+    }
+
+    /// Puts one byte of `low` and of `high` in the halves of the first temporary. Overwrites the second.
+    pub fn pair_bytes(&mut self, index: u8, low: Vector, high: Vector) -> Vector {
+        let [pair, other] = TEMPORARIES;
+        match self.code.set {
+            Avx2 => {
+                asm!(self.code, SHUFFLE_BYTES, pair, low, self.byte_pattern(index, 0));
+                asm!(self.code, SHUFFLE_BYTES, other, high, self.byte_pattern(index, 2));
+                asm!(self.code, OR, pair, pair, other);
+            }
+            Avx512 => {
+                asm!(
+                    self.code,
+                    LOAD,
+                    pair,
+                    self.constant(|lane| (4 * lane + u32::from(index)) * 0x1_0001 + (64 << 16))
+                );
+                asm!(self.code, EVEX_Vpermi2b_zmm_k1z_zmm_zmmm512, Operand::Zeroed(pair, EVEN_BYTES), low, high);
+            }
+        }
+        pair
     }
 }

@@ -7,9 +7,6 @@ use super::idioms::Selector;
 use super::registers::TEMPORARIES;
 use crate::ir::{Binary, Op, SIGN_BIT, Ternary, Unary, Value};
 
-/// A byte of a shuffle's pattern that gives zero.
-const ZERO_BYTES: u32 = 0x8080_8000;
-
 impl Emitter<'_> {
     /// Returns the register that holds the result; `None` for an operation that has no instruction.
     pub fn operation(&mut self, value: Value) -> Option<Vector> {
@@ -18,6 +15,7 @@ impl Emitter<'_> {
             Op::Binary(op, [a, b]) => self.binary(value, op, a, b),
             Op::Ternary(Ternary::Mad, operands) => Some(self.mad(value, operands)),
             Op::Ternary(Ternary::Select, operands) => Some(self.select(value, operands)),
+            Op::Ternary(Ternary::MixBytes(index), operands) => Some(self.mix_bytes(value, index, operands)),
             Op::Pack(channels) => Some(self.pack(value, channels)),
             Op::Lookup(table, index) => Some(self.look_up(value, table, index)),
             Op::Fetch(image, [column, row_start]) => Some(self.fetch(value, image.into(), column, row_start)),
@@ -52,7 +50,7 @@ impl Emitter<'_> {
         let (a, result) = (self.in_register(a), self.result(value));
         match op {
             Unary::Byte(index) => {
-                let pattern = self.constant(|lane| ZERO_BYTES | (lane % 4 * 4 + u32::from(index)));
+                let pattern = self.byte_pattern(index, 0);
                 asm!(self.code, SHUFFLE_BYTES, result, a, pattern);
                 asm!(self.code, TO_FLOAT, result, result);
             }
@@ -108,6 +106,14 @@ impl Emitter<'_> {
             asm!(self.code, code, result, a, b);
         }
         Some(result)
+    }
+
+    fn mix_bytes(&mut self, value: Value, index: u8, operands: [Value; 3]) -> Vector {
+        let [a, b, weights] = operands.map(|operand| self.in_register(operand));
+        let (pair, result) = (self.pair_bytes(index, a, b), self.result(value));
+        asm!(self.code, DOT_HALVES, result, pair, weights);
+        asm!(self.code, TO_FLOAT, result, result);
+        result
     }
 
     fn select(&mut self, value: Value, [condition, then, otherwise]: [Value; 3]) -> Vector {
