@@ -3,9 +3,9 @@
 use super::{Unrolling, prune, rewrite};
 use crate::ir::{Arithmetic, Binary, Builder, Op, Program, Ternary, Unary, Value, math};
 
-/// The result has no legacy operation, no `Min` or `Max`, no integer division, and no transcendental function.
-/// The weights of a `MixBytes` have only the bits that count.
-pub(crate) fn legalize(program: &Program) -> Program {
+/// The result has no `Min` or `Max`, no integer division, no transcendental function, and no legacy operation but the
+/// product, if that is kept. The weights of a `MixBytes` have only the bits that count.
+pub(crate) fn legalize(program: &Program, keeps_legacy_products: bool) -> Program {
     // The expansions depend on the sign of zero.
     let mut builder = Builder::new(Arithmetic::Ieee);
     let outputs = rewrite(program, &mut builder, Unrolling::NONE, Value::TRUE, |ir, value, op| {
@@ -20,6 +20,7 @@ pub(crate) fn legalize(program: &Program) -> Program {
             ir.and(own, is_kept)
         };
         let expanded = match op {
+            Op::Binary(Binary::LegacyMul, _) if keeps_legacy_products => ir.push(op),
             Op::Binary(Binary::LegacyMul, _) => {
                 let (a, b) = (factor(0), factor(1));
                 ir.binary(Binary::Mul, a, b)

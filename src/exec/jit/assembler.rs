@@ -1,9 +1,9 @@
-//! Has iced-x86 encode instructions as they come, and in the end puts in the spills and the distances of jumps.
+//! Has iced-x86 encode instructions as they come, and in the end puts in those that proved to be needed and the distances of jumps.
 
 use iced_x86::{Code, Encoder, Instruction, OpKind, Register};
 
-use super::encodings::{Encodings, InstructionSet, STORE};
-use super::registers::Key;
+use super::encodings::{Encodings, InstructionSet};
+use super::registers::Need;
 
 /// A vector register, as wide as the instruction set's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +19,8 @@ pub(super) enum Operand {
     Masked(Vector, Register),
     /// The same, and zero where the mask is clear.
     Zeroed(Vector, Register),
+    /// A mask as a destination, in which only the lanes that are set stay so.
+    Narrowed(Register),
     /// `[base + offset]`.
     Memory(Register, usize),
     /// The word at `[base + offset]`, in every lane.
@@ -55,8 +57,8 @@ impl From<Vector> for Operand {
 pub(super) struct Label(usize);
 
 enum Mark {
-    /// Stores a value just computed. It is left out if the value stays in its register until its last use.
-    Spill(Key, Operand, Vector),
+    /// An instruction that is left out unless later code has the need.
+    Optional(Need, Encodings, [Operand; 2]),
     /// The end of a jump.
     Jump(Label),
     Label(Label),
@@ -111,8 +113,8 @@ impl Assembler {
         self.append(build(self.set, encodings, operands));
     }
 
-    pub fn spill(&mut self, value: Key, slot: Operand, register: Vector) {
-        self.mark(Mark::Spill(value, slot, register));
+    pub fn if_needed(&mut self, need: Need, encodings: Encodings, operands: [Operand; 2]) {
+        self.mark(Mark::Optional(need, encodings, operands));
     }
 
     pub fn label(&mut self) -> Label {
@@ -135,7 +137,7 @@ impl Assembler {
     }
 
     /// `None` if an offset or a distance is too large for its instruction.
-    pub fn finish(self, is_spilled: impl Fn(Key) -> bool) -> Option<Vec<u8>> {
+    pub fn finish(self, has: impl Fn(Need) -> bool) -> Option<Vec<u8>> {
         if self.has_failed {
             return None;
         }
@@ -147,12 +149,12 @@ impl Assembler {
                 bytes.extend_from_slice(&encoded[copied..place]);
                 copied = place;
                 match mark {
-                    Mark::Spill(value, slot, register) if is_spilled(value) => {
+                    Mark::Optional(need, encodings, operands) if has(need) => {
                         encoder.set_buffer(bytes);
-                        encode(&mut encoder, &build(self.set, STORE, &[slot, register.into()])?)?;
+                        encode(&mut encoder, &build(self.set, encodings, &operands)?)?;
                         bytes = encoder.take_buffer();
                     }
-                    Mark::Spill(..) => {}
+                    Mark::Optional(..) => {}
                     Mark::Jump(label) => jumps.push((bytes.len(), label)),
                     Mark::Label(label) => places[label.0] = bytes.len(),
                 }
@@ -192,6 +194,11 @@ fn build(set: InstructionSet, encodings: Encodings, operands: &[Operand]) -> Opt
                 let kind = register(whole(vector));
                 instruction.set_op_mask(mask);
                 instruction.set_zeroing_masking(matches!(operand, Operand::Zeroed(..)));
+                kind
+            }
+            Operand::Narrowed(mask) => {
+                let kind = register(mask);
+                instruction.set_op_mask(mask);
                 kind
             }
             Operand::Memory(base, offset) => address(&mut instruction, base, Register::None, offset)?,

@@ -12,7 +12,7 @@ use super::encodings::{AND, InstructionSet, OR, STORE};
 use super::fetch::KnownReads;
 use super::idioms::Selector;
 use super::loops::OpenLoop;
-use super::registers::{Contents, Registers, TEMPORARIES};
+use super::registers::{Contents, Need, Registers, TEMPORARIES};
 use super::{MAX_GROUP, MAX_LANES};
 use crate::exec::tape::{self, Entry, Slots};
 use crate::ir::{Axis, Input, Op, Program, Value};
@@ -93,7 +93,7 @@ pub(super) fn emit(
     emitter.function(&tape)?;
     let scratch_words = emitter.scratch_index(MASKS + emitter.slots.count, 0) * set.lanes();
     let Emitter { code, registers, data, .. } = emitter;
-    Some(Emitted { bytes: code.finish(|value| registers.is_spilled(value))?, data: data.finish(), scratch_words })
+    Some(Emitted { bytes: code.finish(|need| registers.has(need))?, data: data.finish(), scratch_words })
 }
 
 /// How many blocks to work on at once.
@@ -155,7 +155,7 @@ impl Emitter<'_> {
             Entry::Compute(value) => {
                 self.computed_at[value.index()] = position;
                 let register = self.operation(value)?;
-                self.code.spill(self.registers.key(value), self.slot(value), register);
+                self.code.if_needed(Need::Slot(self.registers.key(value)), STORE, [self.slot(value), register.into()]);
             }
             Entry::Guard { condition, .. } if self.registers.block == 0 => self.load(gathered, condition),
             Entry::Guard { condition, holds } => {

@@ -44,6 +44,11 @@ impl InstructionSet {
         }
     }
 
+    /// Whether an instruction can leave out the lanes that a mask register does.
+    pub fn has_masks(self) -> bool {
+        self == Self::Avx512
+    }
+
     /// Whether an instruction on whole words can take one word in memory for all its lanes.
     pub fn broadcasts(self) -> bool {
         self == Self::Avx512
@@ -112,7 +117,7 @@ encodings! {
     PACK_WORDS = VEX_Vpackssdw_ymm_ymm_ymmm256, EVEX_Vpackssdw_zmm_k1z_zmm_zmmm512b32;
     PACK_HALVES = VEX_Vpackuswb_ymm_ymm_ymmm256, EVEX_Vpackuswb_zmm_k1z_zmm_zmmm512;
 
-    // For `Assembler::compare`.
+    // For `Emitter::compare`.
     COMPARE = VEX_Vcmpps_ymm_ymm_ymmm256_imm8, EVEX_Vcmpps_kr_k1_zmm_zmmm512b32_imm8_sae;
     INT_GREATER = VEX_Vpcmpgtd_ymm_ymm_ymmm256, EVEX_Vpcmpgtd_kr_k1_zmm_zmmm512b32;
     INT_EQUAL = VEX_Vpcmpeqd_ymm_ymm_ymmm256, EVEX_Vpcmpeqd_kr_k1_zmm_zmmm512b32;

@@ -9,8 +9,9 @@ use iced_x86::Register::{self, K1, K6, K7, R8, R11, RAX};
 use super::assembler::{Assembler, Operand, Vector, asm};
 use super::emit::Emitter;
 use super::encodings::InstructionSet::{Avx2, Avx512};
-use super::encodings::{BROADCAST, Encodings, LOAD, OR, PERMUTE, SHUFFLE_BYTES, XOR};
-use super::registers::TEMPORARIES;
+use super::encodings::{BROADCAST, COMPARE, Encodings, LOAD, MUL, OR, PERMUTE, SHUFFLE_BYTES, XOR};
+use super::registers::{Need, TEMPORARIES};
+use crate::ir::Value;
 
 /// Free for use within one idiom.
 const TEMPORARY_MASK: Register = K7;
@@ -41,18 +42,6 @@ impl Assembler {
         }
     }
 
-    /// Sets `result` to all ones or all zeros.
-    pub fn compare(&mut self, code: Encodings, result: Vector, sources: &[Operand], block: usize) -> Selector {
-        let destination = if self.set == Avx2 { result.into() } else { mask_of(block).into() };
-        let mut operands = [destination; 4];
-        operands[1..=sources.len()].copy_from_slice(sources);
-        self.instruction(code, &operands[..=sources.len()]);
-        if self.set == Avx512 {
-            asm!(self, EVEX_Vpmovm2d_zmm_kr, result, destination);
-        }
-        Selector(destination)
-    }
-
     pub fn selector(&mut self, condition: Vector, block: usize) -> Selector {
         if self.set == Avx2 {
             return Selector(condition.into());
@@ -68,6 +57,13 @@ impl Assembler {
             }
             _ => asm!(self, VEX_Vblendvps_ymm_ymm_ymmm256_ymm, result, otherwise, then, selector),
         }
+    }
+
+    /// Gives `words` where the condition holds, and zero elsewhere. The selector must be one that lasts.
+    pub fn keep_where(&mut self, result: Vector, Selector(selector): Selector, words: Operand) {
+        let Operand::Register(mask) = selector else { unreachable!("a selector that lasts is a mask") };
+        let code = if matches!(words, Operand::Word(..)) { BROADCAST } else { LOAD };
+        asm!(self, code, Operand::Zeroed(result, mask), words.without_broadcast());
     }
 
     /// Sets the zero flag if the condition holds in no lane, and the carry flag if it holds in all. `ones` is all ones.
@@ -131,6 +127,41 @@ impl Emitter<'_> {
         if self.code.set == Avx512 {
             asm!(self.code, VEX_Kmovq_kr_km64, EVEN_BYTES, Operand::Memory(R8, self.data.constant(&[0x5555_5555; 2])));
         }
+    }
+
+    /// Makes `value`, in `result`, all ones or all zeros.
+    pub fn compare(&mut self, value: Value, code: Encodings, result: Vector, sources: &[Operand]) -> Selector {
+        let destination = if self.code.set == Avx2 { result.into() } else { mask_of(self.registers.block).into() };
+        let mut operands = [destination; 4];
+        operands[1..=sources.len()].copy_from_slice(sources);
+        self.code.instruction(code, &operands[..=sources.len()]);
+        if self.code.set == Avx512 {
+            let need = Need::Vector(self.registers.key(value));
+            self.code.if_needed(need, EVEX_Vpmovm2d_zmm_kr.into(), [result.into(), destination]);
+        }
+        Selector(destination)
+    }
+
+    /// Direct3D 9's product, for a set with masks: two or three instructions, where spelling it out takes up to five.
+    pub fn legacy_product(&mut self, value: Value, factors: [Value; 2]) -> Vector {
+        const NOT_EQUAL: Operand = Operand::Byte(4);
+        let (vectors, zero) = (factors.map(|factor| self.in_register(factor)), self.splat(0));
+        let facts = factors.map(|factor| self.program.facts[factor.index()]);
+        let mut mask = None;
+        for side in (0..2).filter(|&side| facts[side].may_be_zero() && !facts[1 - side].is_finite()) {
+            asm!(
+                self.code,
+                COMPARE,
+                mask.map_or(TEMPORARY_MASK.into(), Operand::Narrowed),
+                vectors[side],
+                zero,
+                NOT_EQUAL
+            );
+            mask = Some(TEMPORARY_MASK);
+        }
+        let result = self.result(value);
+        asm!(self.code, MUL, mask.map_or(result.into(), |mask| Operand::Zeroed(result, mask)), vectors[0], vectors[1]);
+        result
     }
 
     /// The pattern for [`SHUFFLE_BYTES`] that puts byte `from` of each word at `to`, and zero elsewhere.

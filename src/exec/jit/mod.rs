@@ -79,7 +79,7 @@ impl Jit {
         if code.program.computed().map(|(_, op)| op.cost()).sum::<usize>() > COSTLIEST_PROGRAM {
             return None;
         }
-        let program = legalize(&code.program);
+        let program = legalize(&code.program, set.has_masks());
         let image_lengths: Vec<_> = images.iter().map(|image| image.len()).collect();
         let lengths: Vec<_> =
             image_lengths.iter().copied().chain(program.tables.iter().map(|table| table.len())).collect();

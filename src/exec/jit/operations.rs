@@ -12,6 +12,11 @@ impl Emitter<'_> {
     pub fn operation(&mut self, value: Value) -> Option<Vector> {
         match self.program.op(value) {
             Op::Unary(op, a) => self.unary(value, op, a),
+            Op::Binary(Binary::LegacyMul, factors) => Some(self.legacy_product(value, factors)),
+            Op::Binary(Binary::And, [a, b]) => self
+                .masked(value, a, b)
+                .or_else(|| self.masked(value, b, a))
+                .or_else(|| self.binary(value, Binary::And, a, b)),
             Op::Binary(op, [a, b]) => self.binary(value, op, a, b),
             Op::Ternary(Ternary::Mad, operands) => Some(self.mad(value, operands)),
             Op::Ternary(Ternary::Select, operands) => Some(self.select(value, operands)),
@@ -100,7 +105,7 @@ impl Emitter<'_> {
         let sources = [a.into(), b, Operand::Byte(predicate.unwrap_or_default())];
         if predicate.is_some() || matches!(op, IntLess | IntEqual) {
             let sources = &sources[..2 + usize::from(predicate.is_some())];
-            let selector = self.code.compare(code, result, sources, self.registers.block);
+            let selector = self.compare(value, code, result, sources);
             self.remember_selector(value, selector);
         } else {
             asm!(self.code, code, result, a, b);
@@ -117,18 +122,26 @@ impl Emitter<'_> {
     }
 
     fn select(&mut self, value: Value, [condition, then, otherwise]: [Value; 3]) -> Vector {
-        let block = self.registers.block;
-        let selector = match self.selectors[block] {
-            Some((held, selector)) if held == condition => selector,
-            _ => {
-                let vector = self.in_register(condition);
-                self.code.selector(vector, block)
-            }
-        };
+        let selector = self.selector_at_hand(condition).unwrap_or_else(|| {
+            let vector = self.in_register(condition);
+            self.code.selector(vector, self.registers.block)
+        });
         self.remember_selector(condition, selector);
         let (otherwise, then, result) = (self.in_register(otherwise), self.source(then), self.result(value));
         self.code.blend(result, selector, then, otherwise);
         result
+    }
+
+    /// `mask & words`, if that can be done without the mask's vector.
+    fn masked(&mut self, value: Value, mask: Value, words: Value) -> Option<Vector> {
+        let selector = self.selector_at_hand(mask).filter(|_| self.program.facts[mask.index()].is_mask)?;
+        let (words, result) = (self.source(words), self.result(value));
+        self.code.keep_where(result, selector, words);
+        Some(result)
+    }
+
+    fn selector_at_hand(&self, condition: Value) -> Option<Selector> {
+        self.selectors[self.registers.block].and_then(|(held, selector)| (held == condition).then_some(selector))
     }
 
     fn remember_selector(&mut self, condition: Value, selector: Selector) {

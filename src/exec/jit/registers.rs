@@ -26,6 +26,15 @@ impl Key {
     }
 }
 
+/// What later code may turn out to want of a value.
+#[derive(Clone, Copy)]
+pub(super) enum Need {
+    /// To find it in its slot.
+    Slot(Key),
+    /// To have it as a vector at all, for a condition may be used only as a selector.
+    Vector(Key),
+}
+
 /// What each register holds.
 pub(super) type Contents = [Option<Key>; MOST_REGISTERS];
 
@@ -49,6 +58,7 @@ pub(super) struct Registers<'a> {
     /// The times of each key's uses that are still to come, last first.
     uses: Vec<SmallVec<[u32; 4]>>,
     spilled: Vec<bool>,
+    sought: Vec<bool>,
 }
 
 /// The numbers of the bits that are set.
@@ -77,6 +87,7 @@ impl<'a> Registers<'a> {
             reserved: 0,
             uses: vec![SmallVec::new(); keys],
             spilled: vec![false; keys],
+            sought: vec![false; keys],
         };
         for time in (0..(tape.len() + 1) * group).rev() {
             registers.block = time % group;
@@ -102,7 +113,7 @@ impl<'a> Registers<'a> {
     pub fn note_use(&mut self, value: Value) {
         let key = self.key(value);
         self.uses[key.index()].pop();
-        if let Some(register) = self.find(value) {
+        if let Some(register) = self.pin(key) {
             self.assign(register, value);
         }
     }
@@ -114,6 +125,11 @@ impl<'a> Registers<'a> {
     /// The register that holds `value`, which then stays until [`Self::unpin`].
     pub fn find(&mut self, value: Value) -> Option<Vector> {
         let key = self.key(value);
+        self.sought[key.index()] = true;
+        self.pin(key)
+    }
+
+    fn pin(&mut self, key: Key) -> Option<Vector> {
         let place = Some(self.places[key.index()]).filter(|&place| self.contents[usize::from(place)] == Some(key))?;
         self.pinned |= 1 << place;
         Some(Vector(place))
@@ -173,8 +189,12 @@ impl<'a> Registers<'a> {
         self.spilled[key.index()] = true;
     }
 
-    pub fn is_spilled(&self, key: Key) -> bool {
-        self.spilled[key.index()]
+    /// Whether the code so far has the need.
+    pub fn has(&self, need: Need) -> bool {
+        match need {
+            Need::Slot(key) => self.spilled[key.index()],
+            Need::Vector(key) => self.sought[key.index()] || self.spilled[key.index()],
+        }
     }
 
     pub fn contents(&self) -> Contents {
