@@ -71,7 +71,8 @@ fn each_changes_the_sprite_without_a_warning() {
 #[test]
 fn each_describes_itself_and_its_parameters() {
     for (name, effect) in built_ins() {
-        assert!(!effect.about().description.is_empty() && effect.about().author == "madfx", "{name}");
+        let is_preset = effect.paths()[0].extension().is_some_and(|extension| extension == "ini");
+        assert!(!effect.about().description.is_empty() && (is_preset || effect.about().author == "madfx"), "{name}");
         for parameter in effect.parameters() {
             let place = format!("`{}` of {name}", parameter.name);
             assert_eq!(parameter.widget == Widget::Spacer, parameter.name.starts_with('_'), "{place}");
@@ -82,6 +83,7 @@ fn each_describes_itself_and_its_parameters() {
             assert_eq!(parameter.preview.is_some(), effect.outline().manifest.is_some(), "{place}");
             for value in [&parameter.default].into_iter().chain(&parameter.preview) {
                 let number = match *value {
+                    Value::Int(_) if parameter.widget == Widget::List => continue,
                     Value::Int(whole) => whole as f32,
                     Value::Float(number) => number,
                     _ => continue,

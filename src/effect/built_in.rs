@@ -27,7 +27,8 @@ fn paths() -> impl Iterator<Item = (&'static str, PathBuf)> {
             .filter(move |path| path.extension().is_some_and(|own| own == extension));
         paths.filter_map(move |path| Some((path.file_stem()?.to_str()?, Path::new(folder).join(path))))
     };
-    among("built-in/xml", &MANIFESTS, "xml").chain(among("built-in/effects", &EFFECTS, "fx"))
+    among("built-in/xml", &MANIFESTS, "xml")
+        .chain(["fx", "ini"].into_iter().flat_map(move |extension| among("built-in/effects", &EFFECTS, extension)))
 }
 
 pub(super) fn names() -> Vec<&'static str> {

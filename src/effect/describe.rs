@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::{Effect, Loaded};
 use crate::front::Shader;
 use crate::front::effect::VERTEX_STAGES;
-use crate::host::{Feed, Filler, Hold, Scene, Settings};
+use crate::host::{Feed, Filler, Hold, Scene, Settings, Subject};
 
 /// How an effect is put together.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,9 +73,13 @@ impl Effect {
         let read = subject.stages_read();
         let is_held = |stage: &u8| matches!(host.stage(*stage, subject), Some((_, Hold::Always)));
         let stages: BTreeSet<_> = read.iter().copied().chain((0..=u8::MAX).filter(is_held)).collect();
-        let stage = |number| TextureStage { number, content: self.0.content(number), is_read: read.contains(&number) };
+        let content = |number| self.0.contents(subject, number).into_iter().next().unwrap_or(StageContent::Empty);
+        let stage = |number| TextureStage { number, content: content(number), is_read: read.contains(&number) };
+        let of_subject =
+            |subject| Subject::stages_read(subject).into_iter().flat_map(move |stage| self.0.contents(subject, stage));
+        let contents: Vec<_> = self.0.subjects().into_iter().flat_map(of_subject).collect();
         let version = |shader: Option<&Shader>| Some(shader?.profile.name.clone());
-        let techniques = subject.module.techniques.iter().map(|technique| {
+        let techniques = self.0.techniques().map(|technique| {
             let passes = technique.passes.iter().map(|pass| PassShaders {
                 vertex: version(pass.vertex.as_deref()),
                 pixel: version(pass.pixel.as_deref()),
@@ -85,8 +89,8 @@ impl Effect {
         Outline {
             manifest: manifest_path.clone(),
             claims_direct3d_8: *claims_direct3d_8,
-            reads_background: read.iter().any(|&stage| self.0.contents(stage).contains(&StageContent::Background)),
-            reads_depth: read.iter().any(|&stage| self.0.contents(stage).contains(&StageContent::Depth)),
+            reads_background: contents.contains(&StageContent::Background),
+            reads_depth: contents.contains(&StageContent::Depth),
             textures: stages.into_iter().map(stage).collect(),
             techniques: techniques.collect(),
         }
@@ -94,13 +98,9 @@ impl Effect {
 }
 
 impl Loaded {
-    fn content(&self, stage: u8) -> StageContent {
-        self.contents(stage).into_iter().next().unwrap_or(StageContent::Empty)
-    }
-
     /// What may be on a stage in any pass, the likeliest first.
-    fn contents(&self, stage: u8) -> Vec<StageContent> {
-        let (subject, settings) = (&self.subject, Settings::default());
+    fn contents(&self, subject: &Subject, stage: u8) -> Vec<StageContent> {
+        let settings = Settings::default();
         let named = subject.module.passes().flat_map(|pass| &pass.texture_names);
         let names: Vec<_> =
             named.filter(|(own, _)| own % VERTEX_STAGES == stage).map(|(_, name)| name.as_str()).collect();

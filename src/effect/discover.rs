@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::{built_in, locate};
 use crate::front::compiled;
 use crate::host::fusion::{Family, folder_of, has_suffix, is_premultiplied, is_xml_folder, stem_of};
+use crate::host::reshade::preset::Preset;
 use crate::source::limits;
 use crate::source::{Files, decode};
 
@@ -33,7 +34,7 @@ impl Role {
 }
 
 impl Files {
-    /// One path for each effect in `folder` and the folders under it, in alphabetical order. It compiles nothing.
+    /// One path for each effect or ReShade preset in `folder` and the folders under it, in alphabetical order. It compiles nothing.
     ///
     /// It leaves out hidden files, XML that is no manifest, `.xnb` files that hold no effect, and
     /// source without a manifest that other source includes.
@@ -45,7 +46,7 @@ impl Files {
         for path in self.walk(folder.as_ref()) {
             if let Some(role) = Role::of(&path) {
                 families.entry(key(&path)).or_default().insert(role, path);
-            } else if self.is_compiled_effect(&path) {
+            } else if self.is_compiled_effect(&path) || self.is_preset(&path) {
                 effects.push(path);
             }
         }
@@ -72,6 +73,10 @@ impl Files {
         }
         effects.sort_by_cached_key(|path| PathBuf::from(path.to_string_lossy().to_lowercase()));
         effects
+    }
+
+    pub(super) fn is_preset(&self, path: &Path) -> bool {
+        has_suffix(path, ".ini") && self.text(path).is_some_and(|text| Preset::is_preset(&text))
     }
 
     /// A path for each version of the effect that `path` names: its `.fx`, `.fxc`, `.premultiplied.fxc` and `.hlsl`.

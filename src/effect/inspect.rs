@@ -79,17 +79,17 @@ impl Effect {
     /// # Errors
     /// As for [`Self::render`], and if the pixel is outside the result.
     pub fn inspect(&self, source: &Image, settings: &Settings, x: u32, y: u32) -> Result<Inspection, Diagnostic> {
-        let plan = self.0.reported(self.compile(source.size(), settings, Goal::Pixel([x as usize, y as usize])))?;
+        let plan = self.plan_for(source.size(), settings, Goal::Pixel([x as usize, y as usize]))?;
         let (width, height) = plan.output_size();
         if x >= width || y >= height {
             return Err(Diagnostic::error(format!("pixel ({x}, {y}) is outside the image")));
         }
         let Findings { color, has_nan, is_discarded, values } =
-            self.0.reported(plan.run(source, &mut source.clone(), &AtomicBool::new(false)))?;
+            plan.effect.0.reported(plan.run(source, &mut source.clone(), &AtomicBool::new(false)))?;
         let reading = |(watch, Watched { name, kind, components, .. }): (Watch, Watched<u32>)| Reading {
             watch,
             pass: watch.pass,
-            place: self.0.sources.place(watch.span),
+            place: plan.effect.0.sources.place(watch.span),
             name,
             components: components.into_iter().map(|word| as_number(kind, word)).collect(),
             is_bool: kind == WordKind::Bool,

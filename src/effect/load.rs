@@ -1,31 +1,83 @@
 //! Reads and compiles an effect's files.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashSet;
 
-use super::{Effect, LoadOptions, Loaded, bytecode, hosts, locate};
-use crate::front::effect::{self, Module};
+use super::sizes::{Sizes, USUAL_SIZE};
+use super::{Effect, LoadOptions, Loaded, bytecode, hosts, locate, stack};
+use crate::front::effect::{self, Grammar, Module};
 use crate::front::lexer::Syntax;
 use crate::front::preprocess::{Environment, preprocess};
 use crate::front::{compiled, sm4};
 use crate::host::fusion::manifest::{self, Manifest};
 use crate::host::fusion::{Family, Fusion, PREMULTIPLIED_ENTRY, folder_of, has_suffix, is_premultiplied};
-use crate::host::{self, Api, DefaultImages, Evidence, Host, Subject};
+use crate::host::{self, Api, DefaultImages, Evidence, Host, KnownImages, MacroOption, Subject};
 use crate::ir::Arithmetic;
 use crate::source::{Diagnostic, Fallible, Fault, FileId, Sources, Span, decode, limits};
 
 /// Parsers recurse as deep as [`limits::NESTING`] allows, which is more than a caller's stack may hold.
 const STACK_BYTES: usize = 128 << 20;
 
-pub(super) fn load(path: &Path, options: &LoadOptions) -> Result<Loaded, Diagnostic> {
+/// What all the effects of one load have in common.
+pub(super) struct Shared {
+    pub sources: Sources,
+    /// Of the source, for a host whose macros depend on that.
+    size: [usize; 2],
+    images: KnownImages,
+}
+
+/// One effect, or what describes a stack of them.
+pub(super) struct Part {
+    pub subject: Subject,
+    pub host: Arc<dyn Host>,
+    pub reason: String,
+    pub other_api: Option<Api>,
+    pub manifest_path: Option<PathBuf>,
+    pub claims_direct3d_8: bool,
+    pub warnings: Vec<Fault>,
+    pub paths: Vec<PathBuf>,
+}
+
+pub(super) fn load(
+    path: &Path,
+    options: &LoadOptions,
+    size: [usize; 2],
+    images: KnownImages,
+) -> Result<Loaded, Diagnostic> {
     let work = || {
         let host = options.host.as_deref().map(|name| hosts::named(name, &options.files)).transpose()?;
-        let mut sources = Sources::default();
-        let loaded = locate::family(path, &options.files)
-            .and_then(|family| Loader { family, options, sources: &mut sources, warnings: Vec::new() }.load(host));
-        loaded.map_err(|fault| sources.error(fault))
+        let mut shared = Shared { sources: Sources::default(), size, images };
+        let loaded = locate::family(path, &options.files).and_then(|family| match has_suffix(&family.named, ".ini") {
+            true => stack::load(&family, options, &mut shared).map(|(part, stack)| (part, Some(stack))),
+            false => Ok((Loader::new(family, options, &mut shared).part(host)?, None)),
+        });
+        let Shared { sources, images, .. } = shared;
+        let (part, stack) = loaded.map_err(|fault| sources.error(fault))?;
+        let Part { subject, host, reason, other_api, manifest_path, claims_direct3d_8, warnings, mut paths } = part;
+        let mut seen = FxHashSet::default();
+        paths.retain(|path| seen.insert(path.clone()));
+        let sizes = (!host.macros_for_size(size).is_empty()).then(|| Sizes {
+            path: path.to_owned(),
+            options: options.clone(),
+            images,
+            compiled: Mutex::default(),
+        });
+        let warnings = sources.warnings(warnings);
+        Ok(Loaded {
+            subject,
+            stack,
+            sizes,
+            host,
+            reason,
+            other_api,
+            sources,
+            manifest_path,
+            claims_direct3d_8,
+            warnings,
+            paths,
+        })
     };
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
@@ -41,9 +93,9 @@ impl Effect {
     /// # Errors
     /// If the effect has no compiled shader, or that is damaged.
     pub fn disassemble(path: impl AsRef<Path>, options: &LoadOptions) -> Result<String, Diagnostic> {
-        let mut sources = Sources::default();
+        let mut shared = Shared { sources: Sources::default(), size: USUAL_SIZE, images: KnownImages::default() };
         let listing = locate::family(path.as_ref(), &options.files).and_then(|family| {
-            let mut loader = Loader { family, options, sources: &mut sources, warnings: Vec::new() };
+            let mut loader = Loader::new(family, options, &mut shared);
             let manifest = loader.manifest()?;
             let Family { named, files, .. } = &loader.family;
             let is_whole = files.read(named, limits::SOURCE_SIZE).is_ok_and(|bytes| compiled::is_compiled(&bytes));
@@ -55,20 +107,26 @@ impl Effect {
             }
             bytecode::listing(&bytes, path, manifest.as_ref()).map_err(|fault| fault.in_file(path))
         });
-        listing.map_err(|fault| sources.error(fault))
+        listing.map_err(|fault| shared.sources.error(fault))
     }
 }
 
-struct Loader<'a> {
+pub(super) struct Loader<'a> {
     family: Family,
     options: &'a LoadOptions,
+    size: [usize; 2],
     sources: &'a mut Sources,
+    images: &'a mut KnownImages,
     warnings: Vec<Fault>,
 }
 
-impl Loader<'_> {
+impl<'a> Loader<'a> {
+    pub fn new(family: Family, options: &'a LoadOptions, Shared { sources, size, images }: &'a mut Shared) -> Self {
+        Self { family, options, size: *size, sources, images, warnings: Vec::new() }
+    }
+
     /// `named` is the host that was asked for.
-    fn load(mut self, named: Option<Arc<dyn Host>>) -> Fallible<Loaded> {
+    pub fn part(mut self, named: Option<Arc<dyn Host>>) -> Fallible<Part> {
         let is_fusions = named.as_ref().is_none_or(|host| host.identity().name == Fusion::default().identity().name);
         if !is_fusions && !has_suffix(&self.family.named, ".xml") {
             self.family.manifest = None;
@@ -86,27 +144,27 @@ impl Loader<'_> {
             (manifest, _) => (Arc::new(Fusion { manifest }) as _, "it has a manifest".to_owned()),
         };
 
-        let module = self.compile(code, &path, &*host)?;
+        let (module, macros) = self.compile(code, &path, &*host)?;
         let mut subject =
             Subject::new(&self.family.stem, module, self.options.premultiplied || is_premultiplied(&path));
+        subject.macros = macros;
         if let Some(wanted) = self.options.api.filter(|&wanted| wanted != subject.api) {
             return Err(Fault::new(None, format!("`{}` has no {wanted} version", self.family.stem)));
         }
         let Family { files, manifest: manifest_path, .. } = &self.family;
         let own_paths = || [&path].into_iter().chain(manifest_path);
-        let mut images = DefaultImages::new(files, own_paths().map(|path| folder_of(path).to_owned()).collect());
+        let mut images =
+            DefaultImages::new(files, own_paths().map(|path| folder_of(path).to_owned()).collect(), self.images);
         host.describe(&mut subject, self.sources, &mut images)?;
 
         let mut warnings = self.warnings;
-        warnings.extend(subject.warnings.iter().chain(&subject.module.warnings).cloned());
+        warnings.extend(subject.warnings.drain(..).chain(subject.module.warnings.iter().cloned()));
         warnings.extend(subject.module.shaders().flat_map(|shader| &shader.warnings).cloned());
         warnings.extend(images.warnings);
 
         let includes = self.sources.iter().map(|(path, _)| path).filter(|path| files.is_file(path));
         let description = self.options.host.as_deref().filter(|host| hosts::is_description(host)).map(Path::new);
         let mut paths: Vec<_> = own_paths().cloned().chain(includes.chain(description).map(Path::to_owned)).collect();
-        let mut seen = FxHashSet::default();
-        paths.retain(|path| seen.insert(path.clone()));
         paths.extend(images.paths);
 
         let other_api = match subject.api {
@@ -116,15 +174,14 @@ impl Loader<'_> {
                 (self.family.fx.as_ref().is_some_and(|fx| *fx != path) || has_source_code).then_some(Api::Direct3d9)
             }
         };
-        Ok(Loaded {
-            warnings: self.sources.warnings(warnings),
-            sources: std::mem::take(self.sources),
+        Ok(Part {
             subject,
             host,
             reason,
             other_api,
             manifest_path: self.family.manifest,
             claims_direct3d_8,
+            warnings,
             paths,
         })
     }
@@ -181,7 +238,8 @@ impl Loader<'_> {
         Ok((path.to_owned(), self.sources.add(path, text), false))
     }
 
-    fn compile(&mut self, mut code: FileId, path: &Path, host: &dyn Host) -> Fallible<Module> {
+    /// Also returns the macros that the source leaves open.
+    fn compile(&mut self, mut code: FileId, path: &Path, host: &dyn Host) -> Fallible<(Module, Vec<MacroOption>)> {
         let dialect = host.dialect();
         if let Some(blank) = dialect.blank.filter(|_| self.sources.text(code).trim().is_empty()) {
             self.warnings
@@ -191,26 +249,33 @@ impl Loader<'_> {
         let text = self.sources.text(code).clone();
         let syntax = if effect::starts_as_listing(&text, code) { Syntax::Assembly } else { Syntax::Hlsl };
         let LoadOptions { defines, include_folders, entry, premultiplied, api, .. } = self.options;
-        let defines = &[dialect.defines, defines].concat();
+        let (files, defines) =
+            (&self.family.files, &[dialect.defines, &host.macros_for_size(self.size), defines].concat());
+        let include_folders = &host.include_folders(path, files, include_folders);
         let source = preprocess(
             self.sources,
             code,
             syntax,
-            Environment { files: &self.family.files, defines, include_folders, built_in: &[] },
+            Environment { files, defines, include_folders, built_in: dialect.headers },
         )?;
 
         let by_name = api.map_or(has_suffix(path, ".hlsl") || has_suffix(path, ".fxc"), |api| api == Api::Direct3d11);
-        let is_modern = effect::prefers_direct3d_11(&source.tokens).unwrap_or(by_name);
+        let is_modern =
+            dialect.grammar != Grammar::Hlsl || effect::prefers_direct3d_11(&source.tokens).unwrap_or(by_name);
         let options = effect::Options {
-            grammar: effect::Grammar::Hlsl,
+            grammar: dialect.grammar,
             arithmetic: if is_modern { Arithmetic::Ieee } else { Arithmetic::Legacy },
             entry: entry.as_deref().or(premultiplied.then_some(PREMULTIPLIED_ENTRY)),
             usual_entries: &dialect.entries,
             other_entries: if is_modern && entry.is_none() && !premultiplied { &[PREMULTIPLIED_ENTRY] } else { &[] },
             input_order: dialect.input_order,
-            is_lenient: true,
+            is_lenient: dialect.is_lenient,
             by_position: dialect.by_position,
         };
-        effect::compile(&source, Span::new(code, 0..text.len()), self.sources, options)
+        let module = effect::compile(&source, Span::new(code, 0..text.len()), self.sources, options)?;
+        // By custom, an underscore marks a macro that is not for users. One with no text guards an include.
+        let open =
+            source.open_macros.into_iter().filter(|(name, default)| !name.starts_with('_') && !default.is_empty());
+        Ok((module, open.map(|(name, default)| MacroOption { name, default }).collect()))
     }
 }

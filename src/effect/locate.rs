@@ -21,7 +21,10 @@ fn find_named(path: &Path, files: &Files) -> Fallible<(Files, PathBuf)> {
 }
 
 fn find_only_effect(zip: &Path, files: Files) -> Fallible<(Files, PathBuf)> {
-    match files.effects(zip).as_slice() {
+    // A preset comes with the effects that it runs.
+    let effects = files.effects(zip);
+    let presets: Vec<_> = effects.iter().filter(|path| files.is_preset(path)).cloned().collect();
+    match if presets.len() == 1 { &presets[..] } else { &effects[..] } {
         [only] => Ok((files, only.clone())),
         [] => Err(Fault::new(None, format!("`{}` holds no effect", zip.display()))),
         all @ [first, ..] => Err(Fault::new(None, format!("`{}` holds {} effects", zip.display(), all.len()))

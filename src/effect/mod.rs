@@ -11,6 +11,8 @@ mod locate;
 mod options;
 mod plan;
 mod player;
+mod sizes;
+mod stack;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -22,7 +24,8 @@ pub use options::LoadOptions;
 pub use plan::Plan;
 pub use player::Player;
 
-use crate::host::{self, About, Api, MacroOption, Parameter, Subject, Value};
+use crate::front::effect::Technique;
+use crate::host::{self, About, Api, KnownImages, MacroOption, Parameter, Subject, Value};
 use crate::picture::Image;
 use crate::source::{Diagnostic, Fallible, Sources};
 
@@ -32,7 +35,10 @@ pub struct Effect(Arc<Loaded>);
 
 #[derive(Debug)]
 struct Loaded {
+    /// For a stack, only what describes it.
     subject: Subject,
+    stack: Option<stack::Stack>,
+    sizes: Option<sizes::Sizes>,
     host: Arc<dyn host::Host>,
     /// Why that is its host.
     reason: String,
@@ -45,6 +51,17 @@ struct Loaded {
 }
 
 impl Loaded {
+    /// The effects that have source.
+    fn subjects(&self) -> Vec<&Subject> {
+        self.stack
+            .as_ref()
+            .map_or_else(|| vec![&self.subject], |stack| stack.members.iter().map(|(_, subject)| subject).collect())
+    }
+
+    fn techniques(&self) -> impl Iterator<Item = &Technique> {
+        self.subject.module.techniques.iter().chain(self.stack.iter().flat_map(stack::Stack::techniques))
+    }
+
     /// Gives a fault its place and its excerpt.
     fn reported<T>(&self, result: Fallible<T>) -> Result<T, Diagnostic> {
         result.map_err(|fault| self.sources.error(fault))
@@ -52,7 +69,7 @@ impl Loaded {
 }
 
 impl Effect {
-    /// Loads the effect that `path` names: its manifest, source or bytecode, or a built-in effect's name.
+    /// Loads the effect that `path` names: its manifest, source or bytecode, a ReShade preset, or a built-in effect's name.
     ///
     /// # Errors
     /// If it cannot be found, read or compiled.
@@ -65,7 +82,8 @@ impl Effect {
     /// # Errors
     /// If it cannot be found, read or compiled.
     pub fn load_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self, Diagnostic> {
-        load::load(path.as_ref(), options).map(|loaded| Self(Arc::new(loaded)))
+        load::load(path.as_ref(), options, sizes::USUAL_SIZE, KnownImages::default())
+            .map(|loaded| Self(Arc::new(loaded)))
     }
 
     /// The names of the effects that are built into madfx, in order.
@@ -98,9 +116,9 @@ impl Effect {
         &self.0.subject.macros
     }
 
-    /// The techniques' names, in the file's order.
+    /// The techniques' names, in the file's order. A ReShade preset has those that it runs.
     pub fn techniques(&self) -> impl Iterator<Item = &str> {
-        self.0.subject.module.techniques.iter().map(|technique| technique.name.as_str())
+        self.0.techniques().map(|technique| technique.name.as_str())
     }
 
     /// What loading found that may make the picture differ from what the author meant.
@@ -110,23 +128,29 @@ impl Effect {
 
     /// Warnings of what would go wrong in the game, beyond [`Self::warnings`].
     pub fn lints(&self) -> Vec<Diagnostic> {
-        let Loaded { subject, host, sources, .. } = &*self.0;
-        let excesses = subject.module.shaders().flat_map(|shader| &shader.excesses).cloned();
-        sources.warnings(excesses.chain(host.lints(subject)))
+        let faults = self.0.subjects().into_iter().flat_map(|subject| {
+            let excesses = subject.module.shaders().flat_map(|shader| &shader.excesses).cloned();
+            let unrunnable = subject.module.techniques.iter().filter_map(|technique| technique.fault.clone());
+            excesses.chain(unrunnable).chain(self.0.host.lints(subject))
+        });
+        self.0.sources.warnings(faults)
     }
 
     /// Reads text as a value for the parameter or global variable `name`.
     ///
     /// It may be a number, `true` or `false`, a colour (see [`Value::parse_color`]), numbers with commas between
-    /// them, or the path of an image, which is then read. An empty path is no image.
+    /// them, the name of one of the parameter's items, or the path of an image, which is then read. An empty path is no image.
     ///
     /// # Errors
     /// If there is no such name, the text is not a value for it, or the image cannot be read.
     pub fn parse_value(&self, name: &str, text: &str) -> Result<Value, Diagnostic> {
-        if self.0.reported(self.0.subject.takes_image(name))? {
+        let Loaded { subject, stack, .. } = &*self.0;
+        let (subject, name) =
+            self.0.reported(stack.as_ref().map_or(Ok((subject, name)), |stack| stack.owner(subject, name)))?;
+        if self.0.reported(subject.takes_image(name))? {
             return (!text.is_empty()).then(|| Image::open(text)).transpose().map(Value::Image);
         }
-        self.0.reported(self.0.subject.parse_value(name, text))
+        self.0.reported(subject.parse_value(name, text))
     }
 
     /// Every file that it was loaded from: its code first, then any manifest, includes and images.

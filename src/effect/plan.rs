@@ -16,7 +16,7 @@ use crate::source::{Diagnostic, Fallible, Fault, limits};
 /// Its `Display` form lists the surfaces and the draws of a frame, for people.
 #[derive(Debug)]
 pub struct Plan {
-    effect: Effect,
+    pub(super) effect: Effect,
     size: [usize; 2],
     /// The first frame, if others follow it.
     first: Option<Compiled>,
@@ -51,7 +51,11 @@ impl Loaded {
         } else if !settings.time.is_finite() {
             return Err(Fault::new(None, "the time must be a number of seconds"));
         }
-        Device::record(&*self.host, Scene { subject: &self.subject, settings, size, is_first }, Staged::new(size))
+        let scene = Scene { subject: &self.subject, settings, size, is_first };
+        match &self.stack {
+            Some(stack) => stack.stage(self, scene),
+            None => Device::record(&*self.host, scene, Staged::new(size)),
+        }
     }
 }
 
@@ -70,10 +74,15 @@ impl Effect {
     /// As for [`Self::render`].
     pub fn plan(&self, width: u32, height: u32, settings: &Settings) -> Result<Plan, Diagnostic> {
         check_size(width, height)?;
-        self.0.reported(self.compile([width as usize, height as usize], settings, Goal::Picture(settings.view)))
+        self.plan_for([width as usize, height as usize], settings, Goal::Picture(settings.view))
     }
 
-    pub(super) fn compile(&self, size: [usize; 2], settings: &Settings, goal: Goal) -> Fallible<Plan> {
+    pub(super) fn plan_for(&self, size: [usize; 2], settings: &Settings, goal: Goal) -> Result<Plan, Diagnostic> {
+        let effect = self.for_size(size)?;
+        effect.0.reported(effect.compile(size, settings, goal))
+    }
+
+    fn compile(&self, size: [usize; 2], settings: &Settings, goal: Goal) -> Fallible<Plan> {
         let has_memory = settings.settle > 1;
         let Staged { frame, warnings } = self.0.stage(size, settings, !has_memory)?;
         let earliest = has_memory.then(|| self.0.stage(size, settings, true)).transpose()?.map(|staged| staged.frame);

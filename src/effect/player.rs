@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::Effect;
 use super::plan::Compiled;
+use super::{Effect, Loaded};
 use crate::exec::Executor;
 use crate::frame::View;
 use crate::host::{Settings, Staged};
@@ -81,13 +81,14 @@ impl Player {
         result: &mut Image,
         cancel: &AtomicBool,
     ) -> Result<(), Diagnostic> {
+        let effect = self.effect.for_size(source.size())?;
         let frames = if self.has_begun { 1 } else { settings.settle.max(1) };
         let drawn = (0..frames).try_for_each(|_| {
-            self.prepare(source.size(), settings)?.run(source, &mut self.memory, result, cancel)?;
+            self.prepare(&effect.0, source.size(), settings)?.run(source, &mut self.memory, result, cancel)?;
             self.has_begun = true;
             Ok(())
         });
-        self.effect.clone().0.reported(drawn).inspect_err(|_| self.rewind())
+        effect.0.reported(drawn).inspect_err(|_| self.rewind())
     }
 
     /// Empties the lasting targets, so that the next frame is a first one again.
@@ -105,8 +106,7 @@ impl Player {
         self.compilations
     }
 
-    fn prepare(&mut self, size: [usize; 2], settings: &Settings) -> Fallible<Compiled> {
-        let effect = &self.effect.0;
+    fn prepare(&mut self, effect: &Loaded, size: [usize; 2], settings: &Settings) -> Fallible<Compiled> {
         let Staged { frame, warnings } = effect.stage(size, settings, !self.has_begun)?;
         self.warnings = effect.sources.warnings(warnings);
         let made_for = (settings.view, settings.executor);

@@ -66,7 +66,7 @@ impl<'a> Constants<'a> {
             target.check(name, value)?;
             match target {
                 Target::Parameter(_) => {}
-                Target::Global(..) => constants.set_as(Giver::User, name, value),
+                Target::Global(..) => constants.set_as(Giver::User, &subject.qualified(name), value),
                 Target::Register(register) => {
                     constants.set_register(register, value);
                     constants.users_registers.insert(register);

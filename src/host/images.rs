@@ -8,12 +8,14 @@ use crate::picture::{Image, check_size};
 use crate::source::limits;
 use crate::source::{Diagnostic, Fault, Files, Span};
 
+/// The images that have been read, by [`Files::identity`]. `None` for a file that gave a warning.
+pub(crate) type KnownImages = FxHashMap<PathBuf, Option<Image>>;
+
 pub(crate) struct DefaultImages<'a> {
-    files: &'a Files,
+    pub files: &'a Files,
     /// Where to look, in order.
     pub folders: Vec<PathBuf>,
-    /// By [`Files::identity`]. `None` for a file that gave a warning.
-    known: FxHashMap<PathBuf, Option<Image>>,
+    known: &'a mut KnownImages,
     /// Towards the limit. A damaged file counts too, as it may be nearly decoded before that shows.
     bytes: usize,
     /// The files that were found.
@@ -22,8 +24,8 @@ pub(crate) struct DefaultImages<'a> {
 }
 
 impl<'a> DefaultImages<'a> {
-    pub fn new(files: &'a Files, folders: Vec<PathBuf>) -> Self {
-        Self { files, folders, known: FxHashMap::default(), bytes: 0, paths: Vec::new(), warnings: Vec::new() }
+    pub fn new(files: &'a Files, folders: Vec<PathBuf>, known: &'a mut KnownImages) -> Self {
+        Self { files, folders, known, bytes: 0, paths: Vec::new(), warnings: Vec::new() }
     }
 
     /// A missing image is no fault here: it matters only if a shader reads its stage, and is reported then.

@@ -20,6 +20,8 @@ pub(super) enum Clue {
     /// A global with this register, and with no value.
     Register(String),
     Technique(String),
+    /// `PixelShader = Name;`
+    ShaderByName,
     /// No such name.
     Lacks(String),
 }
@@ -72,6 +74,15 @@ impl Evidence {
                 [word, _, register, _, end, ..] if word.is("register") && end.is(";") => {
                     self.clues.insert(Clue::Register(register.text.to_ascii_lowercase()));
                 }
+                [state, equals, name, end, ..]
+                    if (state.is("PixelShader") || state.is("ComputeShader"))
+                        && equals.is("=")
+                        && name.kind == TokenKind::Name
+                        && !name.is_caseless("null")
+                        && [";", "::", "<", "##"].iter().any(|symbol| end.is(symbol)) =>
+                {
+                    self.clues.insert(Clue::ShaderByName);
+                }
                 [colon, name, ..] if colon.is(":") && name.kind == TokenKind::Name => {
                     self.clues.insert(Clue::Semantic(name.text.to_ascii_lowercase()));
                 }
@@ -112,6 +123,7 @@ impl fmt::Display for Clue {
             Self::Include(name) => write!(f, "an include of `{name}`"),
             Self::Register(name) => write!(f, "a global at `{name}` with no value"),
             Self::Technique(name) => write!(f, "the technique `{name}`"),
+            Self::ShaderByName => write!(f, "a pass that names a function as its shader"),
             Self::Lacks(name) => write!(f, "no `{name}`"),
         }
     }

@@ -13,6 +13,7 @@ pub(crate) mod fusion;
 mod images;
 mod marks;
 mod parameter;
+pub(crate) mod reshade;
 mod sas;
 mod settings;
 mod states;
@@ -22,12 +23,13 @@ mod unset;
 mod value;
 
 use std::fmt;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
 pub use about::{About, Api};
 pub(crate) use described::Described;
 pub(crate) use device::{Device, Staged};
-pub(crate) use images::DefaultImages;
+pub(crate) use images::{DefaultImages, KnownImages};
 pub(crate) use marks::Evidence;
 pub use parameter::{MacroOption, Parameter, Widget};
 pub use settings::Settings;
@@ -37,8 +39,9 @@ pub use value::Value;
 
 use crate::frame::{PixelCentres, Quad, Surface};
 use crate::front::InputOrder;
+use crate::front::effect::Grammar;
 use crate::front::hlsl::Global;
-use crate::source::{Fallible, Fault, Sources};
+use crate::source::{Fallible, Fault, Files, Sources};
 
 /// The frames that a second has, by every host's clock.
 const FRAME_RATE: f64 = 60.0;
@@ -48,6 +51,7 @@ pub(crate) fn built_in() -> &'static [Arc<dyn Host>] {
     static HOSTS: LazyLock<Vec<Arc<dyn Host>>> = LazyLock::new(|| {
         let written: [Arc<dyn Host>; _] = [
             Arc::new(fusion::Fusion::default()),
+            Arc::new(reshade::Reshade),
             Arc::new(dosbox::Dosbox),
             Arc::new(construct::Construct),
             Arc::new(sas::Sas),
@@ -66,6 +70,16 @@ pub(crate) trait Host: fmt::Debug + Send + Sync {
 
     fn dialect(&self) -> Dialect<'_> {
         Dialect::default()
+    }
+
+    /// Further macros, if they depend on the source's size. The effect is then compiled for each size.
+    fn macros_for_size(&self, _: [usize; 2]) -> Vec<(String, String)> {
+        Vec::new()
+    }
+
+    /// Where to look for an include that is not beside the file that names it.
+    fn include_folders(&self, _effect: &Path, _: &Files, given: &[PathBuf]) -> Vec<PathBuf> {
+        given.to_vec()
     }
 
     /// Adds to a freshly compiled effect what the host knows of it: defaults, parameters and warnings.
@@ -109,12 +123,17 @@ pub(crate) struct Identity<'a> {
 /// How a host's compiler reads a source.
 #[derive(Clone, Debug)]
 pub(crate) struct Dialect<'a> {
+    pub grammar: Grammar,
     pub defines: &'a [(String, String)],
+    /// The name and text of each header that stands in for one that is nowhere.
+    pub headers: &'a [(&'a str, &'a str)],
     /// The functions that may be the pixel shader of a file with no technique, best first.
     pub entries: Vec<&'a str>,
     pub input_order: InputOrder,
     /// Whether Direct3D 11 HLSL gets its globals from constant buffers, and not by name.
     pub by_position: bool,
+    /// Whether the host compiles with Direct3D 9's own library, which takes older habits and has no later profiles.
+    pub is_lenient: bool,
     /// The source that an empty file stands for.
     pub blank: Option<&'a str>,
 }
@@ -122,10 +141,13 @@ pub(crate) struct Dialect<'a> {
 impl Default for Dialect<'_> {
     fn default() -> Self {
         Self {
+            grammar: Grammar::Hlsl,
             defines: &[],
+            headers: &[],
             entries: vec!["ps_main", "main"],
             input_order: InputOrder::default(),
             by_position: false,
+            is_lenient: true,
             blank: None,
         }
     }

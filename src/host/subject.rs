@@ -1,10 +1,13 @@
 //! A compiled effect, as a host sees it.
 
+use std::borrow::Cow;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::value::Kind;
 use super::{About, Api, MacroOption, Parameter, Value};
 use crate::front::effect::{Module, Technique, VERTEX_STAGES};
+use crate::front::hlsl::Global;
 use crate::source::{Fallible, Fault};
 
 #[derive(Debug)]
@@ -51,7 +54,7 @@ impl Subject {
         }
     }
 
-    pub(super) fn set_parameters(&mut self, parameters: Vec<Parameter>) {
+    pub fn set_parameters(&mut self, parameters: Vec<Parameter>) {
         let images =
             parameters.iter().enumerate().filter(|(_, parameter)| matches!(parameter.default, Value::Image(_)));
         self.images = images.map(|(index, parameter)| (parameter.name.clone(), index)).collect();
@@ -62,13 +65,25 @@ impl Subject {
         self.images.get(name).map(|&index| &self.parameters[index])
     }
 
+    /// A name with its namespaces, which may be left out where that leaves no doubt.
+    pub(super) fn qualified<'a>(&'a self, name: &'a str) -> Cow<'a, str> {
+        let (head, rest) = name.split_at(name.find(['.', '[']).unwrap_or(name.len()));
+        let globals = &self.module.globals;
+        let has_short_name = |global: &&Global| global.name.rsplit_once("::").is_some_and(|(_, short)| short == head);
+        let mut candidates = globals.variables.iter().filter(has_short_name).filter(|global| !global.is_texture());
+        match globals.named(head).is_none().then(|| [candidates.next(), candidates.next()]) {
+            Some([Some(only), None]) => format!("{}{rest}", only.name).into(),
+            _ => name.into(),
+        }
+    }
+
     /// Whether the host has a description of it, such as a manifest, that says what fills each stage and constant.
     pub fn is_declared(&self) -> bool {
         self.declared.is_some()
     }
 
     /// The technique of this name. The case matters only if two differ in nothing else.
-    pub(super) fn technique(&self, wanted: &str) -> Fallible<&Technique> {
+    pub fn technique(&self, wanted: &str) -> Fallible<&Technique> {
         let techniques = || self.module.techniques.iter();
         let exact = techniques().find(|technique| technique.name == wanted);
         exact.or_else(|| techniques().find(|technique| technique.name.eq_ignore_ascii_case(wanted))).ok_or_else(|| {

@@ -171,7 +171,7 @@ impl Subject {
         }
         // Direct3D 11 knows nothing of the source's names once its constants are laid out from outside.
         let knows_globals = self.api == Api::Direct3d9 || !self.is_declared();
-        if let Some((ty, words)) = self.module.globals.resolve(name).filter(|_| knows_globals) {
+        if let Some((ty, words)) = self.module.globals.resolve(&self.qualified(name)).filter(|_| knows_globals) {
             return Ok(Target::Global(ty, words));
         }
         if let Some(register) = Register::parse(name).filter(|&register| self.reads(register)) {
@@ -201,7 +201,8 @@ impl Subject {
     /// Reads text as a value for anything but an image.
     pub fn parse_value(&self, name: &str, text: &str) -> Fallible<Value> {
         let (target, text) = (self.target(name)?, text.trim());
-        let listed = self.parameters.iter().find(|own| own.name == name);
+        let qualified = self.qualified(name);
+        let listed = self.parameters.iter().find(|own| own.name == qualified);
         let items = listed.map_or(&[][..], |parameter| &parameter.items);
         // A number is always a place in the list, though an item may be called `2`.
         if let Some(place) =

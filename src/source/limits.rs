@@ -42,6 +42,8 @@ pub(crate) const VERTICES: Limit = limit("vertex", 1 << 26, "vertices a draw");
 /// The pixels that one draw's points, lines and triangles cover, counted as often as they are covered.
 pub(crate) const FRAGMENTS: Limit = limit("overdraw", 1 << 28, "pixels a draw");
 pub(crate) const SETTLE: Limit = limit("settle", 1_000, "frames");
+/// Those that a ReShade preset enables.
+pub(crate) const PRESET_TECHNIQUES: Limit = limit("preset technique", 128, "techniques");
 /// In a manifest, spacers included.
 pub(crate) const PARAMETERS: Limit = limit("parameter", 2_000, "parameters");
 /// Counted in operations, so that the time to reach it does not grow with the loop's body.

@@ -2,6 +2,7 @@
 
 mod descriptions;
 mod player;
+mod presets;
 
 use madfx::{Diagnostic, Effect, Files, Image, LoadOptions};
 

@@ -36,7 +36,12 @@ pub(crate) fn prefers_direct3d_11(tokens: &[Token]) -> Option<bool> {
     } else if has(&["cbuffer", "SamplerState", "SV_Target", "SV_Target0"]) {
         Some(true)
     } else {
-        has(&["tex2D", "sampler2D"]).then_some(false)
+        let returns_color = |tokens: &[Token]| {
+            tokens[0].is(")")
+                && tokens[1].is(":")
+                && (tokens[2].is_caseless("COLOR") || tokens[2].is_caseless("COLOR0"))
+        };
+        (has(&["tex2D", "sampler2D"]) || tokens.windows(3).any(returns_color)).then_some(false)
     }
 }
 

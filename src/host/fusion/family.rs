@@ -42,7 +42,7 @@ pub(crate) fn stem_of(path: &Path) -> String {
 }
 
 /// The folder above, also when the path does not name it.
-fn above(folder: &Path) -> PathBuf {
+pub(crate) fn above(folder: &Path) -> PathBuf {
     if folder.file_name().is_some() { folder_of(folder).to_owned() } else { folder.join("..") }
 }
 

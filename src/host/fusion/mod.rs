@@ -6,7 +6,7 @@ pub(crate) mod manifest;
 mod passes;
 mod values;
 
-pub(crate) use family::{Family, folder_of, has_suffix, is_premultiplied, is_xml_folder, stem_of};
+pub(crate) use family::{Family, above, folder_of, has_suffix, is_premultiplied, is_xml_folder, stem_of};
 use manifest::{Literal, Manifest};
 pub(crate) use values::constant_names;
 
