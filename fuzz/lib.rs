@@ -60,6 +60,20 @@ pub fn hlsl(bytes: &[u8]) {
     ]);
 }
 
+/// As a ReShade effect.
+pub fn reshade(bytes: &[u8]) {
+    exercise(&[("test.fx", b"#include \"ReShade.fxh\"\n#include \"test.fxh\""), ("test.fxh", bytes)]);
+}
+
+/// As a ReShade preset, beside two of the effects that the built-in one names.
+pub fn preset(bytes: &[u8]) {
+    exercise(&[
+        ("test.ini", bytes),
+        ("grade.fx", include_bytes!("../effects/grade.fx")),
+        ("sharpen.fx", include_bytes!("../effects/sharpen.fx")),
+    ]);
+}
+
 /// As a bare listing of any version.
 pub fn assembly(bytes: &[u8]) {
     exercise(&[("test.asm", bytes)]);

@@ -9,7 +9,7 @@ from PIL import Image
 
 ROOT = Path(__file__).resolve().parent.parent
 TARGETS = {".fx": ["effect", "preprocessor"], ".hlsl": ["hlsl"], ".xml": ["manifest"], ".fxc": ["bytecode"]}
-TARGETS |= {".zip": ["zip"], ".image": ["image"]}
+TARGETS |= {".zip": ["zip"], ".image": ["image"], ".ini": ["preset"]}
 
 
 def images():
@@ -52,8 +52,6 @@ def rare_images():
 
 
 
-
-
 def pack(method):
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", method) as archive:
@@ -65,8 +63,9 @@ def pack(method):
 def seeds():
     """Yields each seed's file name and bytes."""
     yield from (("seed.image", image) for image in [*images(), *rare_images()])
+    yield "seed.ini", b"Techniques=Sharpen,Grade@grade.fx\nPreprocessorDefinitions=A=1,B\n\n[grade.fx]\nContrast=0.5\n"
     yield from (("seed.zip", pack(method)) for method in [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED])
-    for path in [*ROOT.glob("effects/*.fx"), *ROOT.glob("effects/*.hlsl"), *ROOT.glob("xml/*.xml")]:
+    for path in [*ROOT.glob("effects/*.fx"), *ROOT.glob("effects/*.hlsl"), *ROOT.glob("effects/*.ini"), *ROOT.glob("xml/*.xml")]:
         yield path.name, path.read_bytes()
     for path in ROOT.glob("tests/shaders/**/*.test"):
         for test in path.read_text(encoding="utf-8").split("=== ")[1:]:
@@ -85,7 +84,7 @@ def seeds():
 
 
 for number, (name, content) in enumerate(seeds()):
-    for target in TARGETS.get(Path(name).suffix, ["assembly"]):
+    for target in ["reshade"] if b"ReShade.fxh" in content else TARGETS.get(Path(name).suffix, ["assembly"]):
         folder = ROOT / "fuzz/corpus" / target
         folder.mkdir(parents=True, exist_ok=True)
         (folder / f"seed-{number}").write_bytes(content)

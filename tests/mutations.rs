@@ -82,6 +82,16 @@ proptest! {
     }
 
     #[test]
+    fn damaged_reshade_effects(bytes in damaged(sections("tests/shaders/hosts", ".fx"))) {
+        targets::reshade(&bytes);
+    }
+
+    #[test]
+    fn damaged_presets(bytes in damaged(vec!["Techniques=Sharpen,Grade@grade.fx\n[grade.fx]\nContrast=0.5\n"])) {
+        targets::preset(&bytes);
+    }
+
+    #[test]
     fn damaged_assembly(bytes in damaged([sections("tests/shaders/asm", ".psh"), sections("tests/shaders/sm4", ".asm")].concat())) {
         targets::assembly(&bytes);
     }

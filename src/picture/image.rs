@@ -104,7 +104,6 @@ impl Image {
     }
 
     /// What its file holds beyond these pixels, if anything.
-    #[allow(dead_code)]
     pub(crate) fn layers(&self) -> Option<&Layers> {
         self.layers.as_deref()
     }

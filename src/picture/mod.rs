@@ -14,7 +14,6 @@ mod format;
 mod gif;
 mod image;
 mod jpeg;
-#[allow(dead_code)]
 mod layers;
 mod pcx;
 mod png;

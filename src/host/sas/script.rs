@@ -34,7 +34,10 @@ pub(super) struct Interpreter<'d, 'a> {
 }
 
 fn parse(annotations: &Annotations) -> Option<(Vec<Command<'_>>, Span)> {
-    let items = annotations.text("Script")?.split(';').filter_map(|item| item.split_once('='));
+    let items = annotations.text("Script")?.split(';').filter_map(|item| {
+        // The one command that takes no argument is also written without its `=`.
+        item.split_once('=').or(item.trim().eq_ignore_ascii_case("LoopEnd").then_some((item, "")))
+    });
     let commands =
         items.map(|(name, argument)| Command { name: name.trim().to_ascii_lowercase(), argument: argument.trim() });
     Some((commands.collect(), annotations.span("Script")?)).filter(|(commands, _): &(Vec<_>, _)| !commands.is_empty())

@@ -25,7 +25,9 @@ impl Checker<'_> {
     ) -> Fallible<Operand> {
         self.target(target)?;
         let (own, shape) = self.numeric(target)?;
-        let scalar = self.working_kind(operator, target, operand, span)?;
+        let common = self.working_kind(operator, target, operand, span)?;
+        // ReShade converts the operand first, so that `whole *= 0.5` multiplies by 0.
+        let scalar = if self.is_reshade() && own != Scalar::Bool { own } else { common };
         if own == Scalar::Bool && !operator.is_bitwise() {
             self.refuse(span, "X3020", "this operator cannot change a `bool`");
         }
