@@ -12,6 +12,7 @@ mod hosts;
 mod layouts;
 mod lists;
 mod presets;
+mod reshade;
 mod sandbox;
 #[cfg(unix)]
 mod stopping;

@@ -3,6 +3,7 @@
 #![cfg(all(target_os = "linux", feature = "window"))]
 
 mod clock;
+mod controls;
 mod desktop;
 mod dropping;
 mod stack;

@@ -6,9 +6,11 @@ use madfx::{Diagnostic, Effect, Files, LoadOptions};
 
 use super::search::Search;
 use crate::app::failure::Failure;
-use crate::app::paths::is_collection;
+use crate::app::paths::{has_extension, is_collection};
 
-const EFFECT_EXTENSIONS: [&str; 4] = ["fx", "fxc", "hlsl", "xml"];
+const EFFECT_EXTENSIONS: [&str; 5] = ["fx", "fxc", "fxb", "hlsl", "xml"];
+/// Many other files have these too, so a pattern finds them only if it ends in one.
+const SHARED_EXTENSIONS: [&str; 2] = ["ini", "xnb"];
 
 pub struct Collection {
     /// At least one.
@@ -22,7 +24,7 @@ impl Collection {
     pub fn at(path: &Path, mut options: LoadOptions) -> Result<Self, Failure> {
         options.files = Files::containing(path)?.cached();
         let (paths, is_many) = match Search::of(path) {
-            Some(search) if search.is_pattern() => (matches(&search, &options.files)?, true),
+            Some(search) if search.is_pattern() => (matches(path, &search, &options.files)?, true),
             _ => (options.files.effects(path), is_collection(path)),
         };
         match (paths.is_empty(), is_many) {
@@ -51,8 +53,9 @@ impl Collection {
 }
 
 /// One path for each effect, however many of its files match.
-fn matches(search: &Search, files: &Files) -> Result<Vec<PathBuf>, Failure> {
-    let found = search.run(&EFFECT_EXTENSIONS, |_| false)?;
+fn matches(pattern: &Path, search: &Search, files: &Files) -> Result<Vec<PathBuf>, Failure> {
+    let named = SHARED_EXTENSIONS.iter().filter(|extension| has_extension(pattern, extension));
+    let found = search.run(&EFFECT_EXTENSIONS.iter().chain(named).copied().collect::<Vec<_>>(), |_| false)?;
     let mut paths: Vec<_> = (found.iter())
         .flat_map(|found| found.names.iter().map(|name| search.base.join(&found.below).join(name)))
         .filter_map(|path| files.versions(path).into_iter().next())

@@ -91,13 +91,23 @@ fn to_text(effect: &Effect, outline: &Outline) -> String {
             .zip(1..)
             .map(move |(pass, number)| [name.clone(), format!("pass {number}"), shader_versions(pass)])
     });
+    let macros = effect.macros().iter().map(|option| [option.name.clone(), option.default.clone()]);
     let sections = [
-        ("Parameters", table("  ", &summary::parameters(effect).map(parameter_row).collect::<Vec<_>>())),
+        ("Parameters", summary::categories(effect).into_iter().map(category_text).collect()),
+        ("Macros", table("  ", &macros.collect::<Vec<_>>())),
         ("Textures", table("  ", &outline.textures.iter().map(texture_row).collect::<Vec<_>>())),
         ("Techniques", table("  ", &passes.collect::<Vec<_>>())),
     ];
     text.extend(sections.iter().filter(|(_, rows)| !rows.is_empty()).map(|(title, rows)| format!("\n{title}\n{rows}")));
     text
+}
+
+fn category_text((category, parameters): (&str, Vec<&Parameter>)) -> String {
+    let rows: Vec<_> = parameters.into_iter().map(parameter_row).collect();
+    match category {
+        "" => table("  ", &rows),
+        _ => format!("  {}\n{}", report::printable(category), table("    ", &rows)),
+    }
 }
 
 fn parameter_row(parameter: &Parameter) -> [String; 5] {
@@ -148,6 +158,7 @@ fn to_json(effect: &Effect, outline: &Outline) -> serde_json::Value {
         let passes = passes.iter().map(|pass| json!({ "vertex_shader": pass.vertex, "pixel_shader": pass.pixel }));
         json!({ "name": name, "passes": passes.collect::<Vec<_>>() })
     });
+    let macros = effect.macros().iter().map(|option| json!({ "name": option.name, "default": option.default }));
     json!({
         "name": about.name,
         "description": about.description,
@@ -164,6 +175,7 @@ fn to_json(effect: &Effect, outline: &Outline) -> serde_json::Value {
         "apis": summary::apis(effect).map(ApiName::from).collect::<Vec<_>>(),
         "dx8": outline.claims_direct3d_8,
         "parameters": effect.parameters().iter().map(parameter_json).collect::<Vec<_>>(),
+        "macros": macros.collect::<Vec<_>>(),
         "textures": textures.collect::<Vec<_>>(),
         "techniques": techniques.collect::<Vec<_>>(),
     })
@@ -174,11 +186,13 @@ fn parameter_json(parameter: &Parameter) -> serde_json::Value {
         Widget::Slider => "slider",
         Widget::Checkbox => "checkbox",
         Widget::Color => "color",
+        Widget::List => "list",
+        Widget::Radio => "radio",
         Widget::Image => "image",
         Widget::Spacer => "spacer",
         _ => "number",
     };
-    json!({
+    let mut fields = json!({
         "name": parameter.name,
         "label": parameter.label,
         "description": parameter.description,
@@ -189,7 +203,14 @@ fn parameter_json(parameter: &Parameter) -> serde_json::Value {
         "min": parameter.min.map(json::float),
         "max": parameter.max.map(json::float),
         "step": parameter.step.map(json::float),
-    })
+    });
+    if !parameter.category.is_empty() {
+        fields["category"] = json!(parameter.category);
+    }
+    if !parameter.items.is_empty() {
+        fields["items"] = json!(parameter.items);
+    }
+    fields
 }
 
 fn value_json(value: &Value) -> serde_json::Value {

@@ -19,6 +19,12 @@ pub fn parameters(effect: &Effect) -> impl Iterator<Item = &Parameter> {
     effect.parameters().iter().filter(|parameter| parameter.widget != Widget::Spacer)
 }
 
+/// The same in runs of one category.
+pub fn categories(effect: &Effect) -> Vec<(&str, Vec<&Parameter>)> {
+    let all: Vec<_> = parameters(effect).collect();
+    all.chunk_by(|a, b| a.category == b.category).map(|run| (run[0].category.as_str(), run.to_vec())).collect()
+}
+
 pub fn type_name(value: &Value) -> &'static str {
     match value {
         Value::Bool(_) => "bool",
@@ -37,8 +43,12 @@ pub fn value(value: &Value) -> String {
     }
 }
 
-/// Empty if it has no bounds.
+/// Its items with their numbers, or else its bounds. Empty if it has neither.
 pub fn range(parameter: &Parameter) -> String {
+    if !parameter.items.is_empty() {
+        let items = parameter.items.iter().enumerate().map(|(number, item)| format!("{number} {item}"));
+        return items.collect::<Vec<_>>().join(", ");
+    }
     match (parameter.min, parameter.max) {
         (Some(min), Some(max)) => format!("{min} to {max}"),
         (Some(min), None) => format!("from {min}"),

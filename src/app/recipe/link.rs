@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use madfx::{Diagnostic, Effect, Image, Plan, Player, Settings, StageContent, Value};
+use madfx::{Diagnostic, Effect, Image, Plan, Player, Settings, Value};
 
 use super::sweep::Sweep;
 use super::{Moment, Picture, Size, Step, size_of};
@@ -47,7 +47,7 @@ impl Link {
             step,
             has_clock: effect.host().has_clock,
             reads_background: outline.reads_background,
-            reads_depth: outline.textures.iter().any(|stage| stage.is_read && stage.content == StageContent::Depth),
+            reads_depth: outline.reads_depth,
             effect,
             settings,
             sweeps: Vec::new(),

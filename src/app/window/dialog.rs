@@ -55,6 +55,7 @@ impl Request {
     /// A saved file is called `stem` at first.
     pub fn new(purpose: &Purpose, folder: PathBuf, stem: &str) -> Self {
         const IMAGES: Filters = &[("Images", IMAGE_EXTENSIONS)];
+        const EFFECTS: Filters = &[("Effects and packs", &["fx", "xml", "hlsl", "fxc", "fxb", "xnb", "ini", "zip"])];
         const PRESETS: Filters = &[("Presets", &[preset::EXTENSION])];
         const STILLS: Filters = &[
             ("PNG", &["png"]),
@@ -68,15 +69,13 @@ impl Request {
             ("TIFF", &["tif", "tiff"]),
         ];
         let (title, kind, filters): (_, _, Filters) = match purpose {
-            Purpose::Open => {
-                ("Open an effect", Kind::File, &[("Effects and packs", &["fx", "xml", "hlsl", "fxc", "zip"])])
-            }
+            Purpose::Open => ("Open an effect", Kind::File, EFFECTS),
             Purpose::Folder => ("Open a folder of effects", Kind::Folder, &[]),
             Purpose::Image => ("Open an image", Kind::File, IMAGES),
             Purpose::Background => ("Open a background", Kind::File, IMAGES),
             Purpose::Depth => ("Open a depth image", Kind::File, IMAGES),
             Purpose::Texture(_) => ("Choose an image", Kind::File, IMAGES),
-            Purpose::Preset => ("Open a preset", Kind::File, PRESETS),
+            Purpose::Preset => ("Open a preset", Kind::File, &[("Presets", &[preset::EXTENSION, "ini"])]),
             Purpose::ExportPicture => ("Export the picture", Kind::Save, STILLS),
             Purpose::ExportAnimation => {
                 ("Export the animation", Kind::Save, &[("GIF", &["gif"]), ("Animated PNG", &["png", "apng"])])

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Write};
 use std::path::Path;
 
-use madfx::{Effect, Parameter};
+use madfx::{Effect, MacroOption, Parameter};
 
 use crate::app::cli::report::counted;
 use crate::app::cli::summary;
@@ -67,6 +67,7 @@ pub fn card(path: &Path, effect: Option<&Effect>, picture: &str, notes: &[String
     html.extend(effect.map(description));
     html.extend(notes.iter().map(|note| paragraph("note", note)));
     html.extend(effect.and_then(parameter_table));
+    html.extend(effect.and_then(macro_table));
     html + "</article>\n"
 }
 
@@ -82,6 +83,7 @@ fn description(effect: &Effect) -> String {
     let about = effect.about();
     let apis = summary::apis(effect).map(|api| api.to_string());
     let background = effect.outline().reads_background.then(|| "reads the background".to_owned());
+    let depth = effect.outline().reads_depth.then(|| "reads the depth".to_owned());
     let author = (!about.author.is_empty()).then(|| about.author.clone());
     paragraph(
         "facts",
@@ -90,6 +92,7 @@ fn description(effect: &Effect) -> String {
             .chain(summary::notable_host(effect).map(|host| host.title))
             .chain(apis)
             .chain(background)
+            .chain(depth)
             .collect::<Vec<_>>()
             .join(" · "),
     ) + &paragraph("description", &about.description)
@@ -97,10 +100,23 @@ fn description(effect: &Effect) -> String {
 
 fn parameter_table(effect: &Effect) -> Option<String> {
     const HEADINGS: &str = "<tr><th>Name<th>Shown<th>Default<th>Range</tr>";
-    let rows: Vec<_> = summary::parameters(effect).map(parameter_row).collect();
-    let count = counted(rows.len(), "parameter");
-    (!rows.is_empty())
-        .then(|| format!("<details><summary>{count}</summary><table>{HEADINGS}{}</table></details>", rows.concat()))
+    let rows = summary::categories(effect).into_iter().flat_map(|(category, parameters)| {
+        let heading = (!category.is_empty()).then(|| format!(r#"<tr><th colspan="4">{}</tr>"#, Text(category)));
+        heading.into_iter().chain(parameters.into_iter().map(parameter_row))
+    });
+    folded_table(summary::parameters(effect).count(), "parameter", HEADINGS, rows)
+}
+
+fn macro_table(effect: &Effect) -> Option<String> {
+    let row = |option: &MacroOption| {
+        format!("<tr><td><code>{}</code> <td>{} </tr>", Text(&option.name), Text(&option.default))
+    };
+    folded_table(effect.macros().len(), "macro", "<tr><th>Name<th>Default</tr>", effect.macros().iter().map(row))
+}
+
+fn folded_table(count: usize, noun: &str, headings: &str, rows: impl Iterator<Item = String>) -> Option<String> {
+    let (title, rows) = (counted(count, noun), rows.collect::<String>());
+    (count > 0).then(|| format!("<details><summary>{title}</summary><table>{headings}{rows}</table></details>"))
 }
 
 fn heading(name: &str, path: &Path) -> String {

@@ -8,9 +8,9 @@ use std::io::Read;
 use std::path::Path;
 
 use self::stored::Preset;
-use super::Recipe;
+use super::{Recipe, Step};
 use crate::app::failure::Failure;
-use crate::app::paths::{relative, resolved};
+use crate::app::paths::{has_extension, relative, resolved};
 use crate::app::write::write_whole;
 
 pub const EXTENSION: &str = "json";
@@ -22,6 +22,10 @@ const LONE_BACKSLASH: &str = r"JSON needs each backslash twice, as in `fx\\Glow.
 
 /// The paths in the file are from its folder, and those in the recipe are from the working folder.
 pub fn open(path: &Path) -> Result<Recipe, Failure> {
+    // ReShade's own presets are effects, but people will give them here too.
+    if has_extension(path, "ini") {
+        return Ok(Recipe::of(vec![Step::of(path)]));
+    }
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes));
     read.map_err(|error| Failure::io("read", path, &error))?;
@@ -71,7 +75,7 @@ mod tests {
     use std::fs;
 
     use super::*;
-    use crate::app::recipe::{ApiName, Picture, Step};
+    use crate::app::recipe::{ApiName, Picture};
 
     const VERSION_1: &str = include_str!("../../../../tests/cli/fixtures/version-1.json");
     const VERSION_2: &str = include_str!("../../../../tests/cli/fixtures/version-2.json");

@@ -116,13 +116,16 @@ pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
-/// A label, and a box that opens a list.
-pub fn choice(ui: &mut Ui, label: &str, current: &str, options: impl FnOnce(&mut Ui)) {
-    labelled(ui, label, |ui| {
-        ui.allocate_ui_with_layout(vec2(CHOICE_WIDTH, theme::ROW), Layout::left_to_right(Align::Center), |ui| {
-            ComboBox::from_id_salt(label).selected_text(current).width(CHOICE_WIDTH).truncate().show_ui(ui, options);
-        });
+/// A box that opens a list.
+pub fn drop_down(ui: &mut Ui, id: &str, current: &str, options: impl FnOnce(&mut Ui)) {
+    ui.allocate_ui_with_layout(vec2(CHOICE_WIDTH, theme::ROW), Layout::left_to_right(Align::Center), |ui| {
+        ComboBox::from_id_salt(id).selected_text(current).width(CHOICE_WIDTH).truncate().show_ui(ui, options);
     });
+}
+
+/// A [`drop_down`] with a label.
+pub fn choice(ui: &mut Ui, label: &str, current: &str, options: impl FnOnce(&mut Ui)) {
+    labelled(ui, label, |ui| drop_down(ui, label, current, options));
 }
 
 /// A [`choice`] among values, of which `current` need not be one. Returns whether it was changed.

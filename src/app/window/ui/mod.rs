@@ -6,6 +6,7 @@ mod controls;
 mod drawing;
 pub mod file_picker;
 mod inspector;
+mod macros;
 mod parameter;
 mod problems;
 mod shortcuts;

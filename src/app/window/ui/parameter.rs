@@ -44,9 +44,10 @@ pub fn show(ui: &mut Ui, effect: &Effect, parameter: &Parameter, document: &mut 
         match parameter.widget {
             Widget::Checkbox => edit = checkbox(ui, &numbers),
             Widget::Color => edit = color(ui, default, &value, &numbers),
+            Widget::List => edit = list(ui, parameter, &numbers),
             Widget::Image => actions.extend(image(ui, parameter, written.as_deref(), &mut edit)),
             _ if is_scalar => {
-                field(ui, parameter, &mut numbers[0], is_whole);
+                field(ui, parameter, &mut numbers[0], is_whole, controls::NUMBER_WIDTH);
                 ui.spacing_mut().item_spacing.x = 2.0;
                 let hint = if is_animated { "Stop animating" } else { "Animate this number" };
                 plays = controls::icon_button(ui, "▶", is_animated, hint).clicked();
@@ -60,7 +61,8 @@ pub fn show(ui: &mut Ui, effect: &Effect, parameter: &Parameter, document: &mut 
             let slider = Slider::new(&mut numbers[0], range);
             controls::wide_slider(ui, if is_whole { slider.integer() } else { slider });
         }
-        _ if is_number && !is_scalar => components(ui, &mut numbers),
+        _ if is_number && !is_scalar => components(ui, parameter, &mut numbers),
+        _ if parameter.widget == Widget::Radio => edit = radio(ui, parameter, &numbers),
         _ => {}
     }
     let description = text::paragraph(&parameter.description);
@@ -119,7 +121,7 @@ fn first_range(parameter: &Parameter, value: f64, is_whole: bool) -> Range {
     Range { name: parameter.name.clone(), from, to }
 }
 
-fn field(ui: &mut Ui, parameter: &Parameter, number: &mut f64, is_whole: bool) {
+fn field(ui: &mut Ui, parameter: &Parameter, number: &mut f64, is_whole: bool, width: f32) {
     let mut field = controls::number(number, is_whole);
     if let Some(step) = parameter.step.filter(|step| *step > 0.0 && step.is_finite()) {
         field = field.speed(step / 4.0);
@@ -127,11 +129,11 @@ fn field(ui: &mut Ui, parameter: &Parameter, number: &mut f64, is_whole: bool) {
     if let Some(range) = range(parameter).filter(|_| parameter.min.is_some()) {
         field = field.range(range);
     }
-    ui.add_sized([controls::NUMBER_WIDTH, theme::ROW], field)
+    ui.add_sized([width, theme::ROW], field)
         .on_hover_text(format!("{}: drag, or click to type", text::line(&parameter.name)));
 }
 
-fn components(ui: &mut Ui, numbers: &mut [f64]) {
+fn components(ui: &mut Ui, parameter: &Parameter, numbers: &mut [f64]) {
     let length = numbers.len();
     let columns = if length.is_multiple_of(3) && !length.is_multiple_of(4) { 3 } else { length.clamp(1, 4) };
     let mut rows = |ui: &mut Ui| {
@@ -140,7 +142,7 @@ fn components(ui: &mut Ui, numbers: &mut [f64]) {
         for row in numbers[..length.min(MOST_COMPONENTS)].chunks_mut(columns) {
             ui.horizontal_wrapped(|ui| {
                 for number in row {
-                    ui.add_sized([width.floor(), theme::ROW], controls::number(number, false));
+                    field(ui, parameter, number, false, width.floor());
                 }
             });
         }
@@ -150,6 +152,36 @@ fn components(ui: &mut Ui, numbers: &mut [f64]) {
     } else {
         rows(ui);
     }
+}
+
+/// Each item's number and name, and whether it is the one chosen.
+fn items<'a>(parameter: &'a Parameter, numbers: &'a [f64]) -> impl Iterator<Item = (usize, String, bool)> + 'a {
+    parameter.items.iter().enumerate().map(move |(number, item)| (number, text::line(item), numbers == [number as f64]))
+}
+
+fn list(ui: &mut Ui, parameter: &Parameter, numbers: &[f64]) -> Option<String> {
+    let current = items(parameter, numbers).find_map(|(_, name, is_chosen)| is_chosen.then_some(name));
+    let mut edit = None;
+    controls::drop_down(ui, "items", &current.unwrap_or_else(|| numbers_text(numbers, true)), |ui| {
+        for (number, name, is_chosen) in items(parameter, numbers) {
+            if ui.selectable_label(is_chosen, name).clicked() {
+                edit = Some(number.to_string());
+            }
+        }
+    });
+    edit
+}
+
+fn radio(ui: &mut Ui, parameter: &Parameter, numbers: &[f64]) -> Option<String> {
+    let mut edit = None;
+    ui.horizontal_wrapped(|ui| {
+        for (number, name, is_chosen) in items(parameter, numbers) {
+            if ui.radio(is_chosen, name).clicked() {
+                edit = Some(number.to_string());
+            }
+        }
+    });
+    edit
 }
 
 fn checkbox(ui: &mut Ui, numbers: &[f64]) -> Option<String> {

@@ -1,9 +1,10 @@
 //! The panel at the right: the stack, what its selected effect is, its parameters, and how it is drawn.
 
+use egui::collapsing_header::CollapsingState;
 use egui::{Frame, Label, Margin, RichText, ScrollArea, TextStyle, Ui};
-use madfx::{About, Effect, Widget};
+use madfx::{About, Effect, Parameter, Widget};
 
-use super::{Action, controls, drawing, parameter, stack, theme};
+use super::{Action, controls, drawing, macros, parameter, stack, theme};
 use crate::app::window::document::Document;
 use crate::app::window::text;
 
@@ -19,6 +20,11 @@ pub fn show(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>) {
                 }
                 (None, Some(path)) => title(ui, &text::file_name(path)),
                 (None, None) => title(ui, "No effect"),
+            }
+            let options = macros::options(effect.as_ref(), document.step());
+            if !options.is_empty() {
+                section(ui, "Macros", |_| ());
+                macros::show(ui, &options, document.step_mut());
             }
             section(ui, "Drawing", |_| ());
             drawing::of_effect(ui, effect.as_ref(), document);
@@ -83,9 +89,29 @@ fn parameters(ui: &mut Ui, effect: &Effect, document: &mut Document, actions: &m
     if effect.parameters().iter().all(|parameter| parameter.widget == Widget::Spacer) {
         controls::note(ui, "This effect has nothing to set.");
     }
+    for (index, run) in effect.parameters().chunk_by(|a, b| a.category == b.category).enumerate() {
+        let mut contents = |ui: &mut Ui| category(ui, effect, run, document, actions);
+        ui.push_id(index, |ui| match text::line(&run[0].category) {
+            name if name.is_empty() => contents(ui),
+            name => {
+                let name = Label::new(RichText::new(name).color(theme::VALUE)).truncate();
+                let state = CollapsingState::load_with_default_open(ui.ctx(), ui.id().with("category"), true);
+                state.show_header(ui, |ui| ui.add(name)).body_unindented(contents);
+            }
+        });
+    }
+}
+
+fn category(
+    ui: &mut Ui,
+    effect: &Effect,
+    parameters: &[Parameter],
+    document: &mut Document,
+    actions: &mut Vec<Action>,
+) {
     // A gap is of use only between two things, and authors often put several in a row.
     let mut follows_gap = true;
-    for (index, parameter) in effect.parameters().iter().enumerate() {
+    for (index, parameter) in parameters.iter().enumerate() {
         if parameter.widget != Widget::Spacer {
             ui.push_id(index, |ui| parameter::show(ui, effect, parameter, document, actions));
             ui.add_space(4.0);
@@ -100,6 +126,8 @@ fn parameters(ui: &mut Ui, effect: &Effect, document: &mut Document, actions: &m
             if parameter.description.contains(char::is_alphanumeric) {
                 heading.on_hover_text(text::paragraph(&parameter.description));
             }
+        } else if parameter.label.trim().is_empty() && parameter.description.contains(char::is_alphanumeric) {
+            controls::note(ui, &text::paragraph(&parameter.description));
         }
     }
 }
