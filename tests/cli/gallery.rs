@@ -119,3 +119,11 @@ fn the_page_does_not_tell_where_the_pack_lies() {
         assert!(page(&sandbox).contains("sorce") && !page(&sandbox).contains("CANARY"), "{}", page(&sandbox));
     }
 }
+
+#[test]
+fn no_flat_sample_stands_in_for_a_cube() {
+    let sandbox = Sandbox::new();
+    sandbox.write("fx/a.fx", effect("samplerCUBE sky : register(s1);", "source + texCUBE(sky, uv.xyy)"));
+    sandbox.run("gallery fx in.png -o site").exits(0, "0 without a picture");
+    assert_eq!(sandbox.pixels("site/pictures/0001-a.png"), [ORANGE]);
+}

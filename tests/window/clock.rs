@@ -43,3 +43,15 @@ fn a_frame_has_the_trails_of_those_before_it_on_screen_and_in_exports() {
     assert_eq!(frames[2].image.pixels()[0], [102, 51, 255, 255]);
     assert_eq!(studio.run_copied_command(&desktop), exported);
 }
+
+#[test]
+fn an_animated_image_plays_under_the_effects() {
+    let studio = Studio::new();
+    studio.write("Clock.fx", CLOCK);
+    let making = "apply Clock.fx in.png --frames 2 --fps 5 -o in.gif";
+    assert!(studio.madfx().args(making.split(' ')).status().unwrap().success());
+    let desktop = studio.open(&["preview", "invert", "in.gif", "--frames", "2", "--fps", "5"]);
+    desktop.see([204, 255, 0]);
+    desktop.see([255, 51, 0]);
+    assert_eq!(studio.save(&desktop, "ctrl+shift+e", "out.gif"), studio.run_copied_command(&desktop));
+}

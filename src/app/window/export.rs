@@ -6,14 +6,14 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Duration;
 
 use egui::Context;
-use madfx::{EncodeOptions, Frame, ImageFile};
+use madfx::{EncodeOptions, Frame};
 
 use super::job::Job;
 use super::task::{Outcome, Task, wake};
 use super::text;
 use crate::app::failure::Failure;
 use crate::app::images::Format;
-use crate::app::recipe::{Picture, Timeline, Timing};
+use crate::app::recipe::Timing;
 use crate::app::write;
 
 /// An export that is under way.
@@ -79,17 +79,12 @@ fn write(
 ) -> Result<(), Failure> {
     let unknown = || Failure::cannot("write", path, "its name must end in an image's extension, such as .png");
     let format = Format::of_path(path).ok_or_else(unknown)?;
-    let original = job.recipe.image.as_ref().map(Picture::read_whole).transpose()?;
     let mut options = EncodeOptions::default();
-    options.original = original.as_ref();
-    let still = |image| Frame { image, duration: Duration::ZERO };
+    options.original = Some(&job.source);
     let output = match animation {
-        None => format.encode(&options, 1, &|_| Ok(still(job.picture(cancel)?)))?,
-        Some(timing) => {
-            let only = [still(job.source.clone())];
-            let frames = original.as_ref().filter(|file| file.is_animated()).map_or(&only[..], ImageFile::frames);
-            let timeline = Timeline::new(frames, true, animation);
-            job.chain.film(&timeline, cancel, |_| on_frame(), |draw| format.encode(&options, timing.frames, draw))?
+        None => format.encode(&options, 1, &|_| Ok(Frame { image: job.picture(cancel)?, duration: Duration::ZERO }))?,
+        Some(Timing { frames, .. }) => {
+            job.chain.film(&job.timeline(), cancel, |_| on_frame(), |draw| format.encode(&options, frames, draw))?
         }
     };
     if cancel.load(Ordering::Relaxed) {

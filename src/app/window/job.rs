@@ -1,17 +1,18 @@
 //! A recipe with its files read, and the pictures that are made from it.
 
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use madfx::{Diagnostic, Image, View};
+use madfx::{Diagnostic, Image, ImageFile, View};
 
 use super::projector::{Projector, Stage};
-use crate::app::recipe::{Chain, Drawn, Moment, Recipe, Warning, size_of, stretched};
+use crate::app::recipe::{Chain, Drawn, Moment, Recipe, Timeline, Warning, size_of, stretched};
 
 /// All that a draw needs.
 pub struct Job {
     pub chain: Chain,
-    pub source: Image,
+    pub source: Arc<ImageFile>,
     /// What the chain was made from.
     pub recipe: Recipe,
     pub moment: Moment,
@@ -75,6 +76,18 @@ fn rectangle((x, y): (i32, i32), image: &Image) -> egui::Rect {
 }
 
 impl Job {
+    /// Without an animation, it has only the source's first frame.
+    pub fn timeline(&self) -> Timeline<'_> {
+        let (frames, timing) = (self.source.frames(), self.recipe.timing);
+        let plays = timing.is_some() && self.source.is_animated();
+        Timeline::new(if plays { frames } else { &frames[..1] }, plays, timing)
+    }
+
+    /// The image that a frame is drawn on.
+    pub fn input(&self, index: usize) -> Image {
+        self.timeline().frame(index).image
+    }
+
     /// The picture that `madfx apply` writes for this frame.
     pub fn picture(&self, cancel: &AtomicBool) -> Result<Image, Diagnostic> {
         Ok(self.chain.place(Projector::default().draw(self, false, cancel)?.object))
@@ -95,7 +108,7 @@ impl Job {
         Ok(Frame {
             object: rectangle(self.chain.corner(size), &object),
             after: self.chain.place(object),
-            before: look.compares.then(|| self.chain.place(stretched(&self.source, size))),
+            before: look.compares.then(|| self.chain.place(stretched(&self.input(self.moment.index), size))),
             time,
             faults,
             warnings,

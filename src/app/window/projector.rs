@@ -58,7 +58,7 @@ impl Projector {
     pub fn draw(&mut self, job: &Job, haste: bool, cancel: &AtomicBool) -> Result<Drawn, Diagnostic> {
         let (before, index) = (self.reached.take(), job.moment.index);
         let Some(timing) = job.recipe.timing.filter(|_| job.chain.has_clock()) else {
-            return job.chain.draw_with(&job.source, job.moment, |turn| self.pen(turn).afresh(turn, cancel));
+            return job.chain.draw_with(&job.input(index), job.moment, |turn| self.pen(turn).afresh(turn, cancel));
         };
         let is_true = before.as_ref().is_some_and(|before| before.is_exact && before.recipe == job.recipe);
         let (next, was_exact) = match before {
@@ -84,7 +84,7 @@ impl Projector {
     }
 
     fn play(&mut self, job: &Job, timing: Timing, index: usize, cancel: &AtomicBool) -> Result<Drawn, Diagnostic> {
-        job.chain.draw_with(&job.source, timing.moment(index), |turn| {
+        job.chain.draw_with(&job.input(index), timing.moment(index), |turn| {
             let pen = self.pen(turn);
             if !turn.has_clock() {
                 return pen.afresh(turn, cancel);
@@ -154,9 +154,10 @@ impl Pace {
 
 #[cfg(test)]
 mod tests {
-    use madfx::Files;
+    use madfx::{Files, ImageFile};
 
     use super::*;
+    use crate::app::images::Format;
     use crate::app::recipe::{Chain, Moment, Range, Step};
 
     fn job(step: Step, timing: Option<Timing>, index: usize) -> Job {
@@ -173,7 +174,8 @@ mod tests {
         };
         let chain = Chain::new(&recipe, load, &|picture| Ok(picture.read()?)).unwrap();
         let moment = timing.map_or(Moment::STILL, |timing| timing.moment(index));
-        Job { chain, source: Image::new(1, 1, vec![0, 0, 0, 255]).unwrap(), recipe, moment }
+        let black = Format::PNG.encode_still(&Image::new(1, 1, vec![0, 0, 0, 255]).unwrap()).unwrap();
+        Job { chain, source: ImageFile::decode(&black).unwrap().into(), recipe, moment }
     }
 
     fn red(projector: &mut Projector, job: &Job, haste: bool) -> u8 {

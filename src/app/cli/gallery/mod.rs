@@ -145,12 +145,20 @@ impl Scene {
             if let Some(preview) = preview {
                 settings.values.insert(name.clone(), preview.clone());
             } else if *default == Value::Image(None) {
-                settings.values.insert(name.clone(), Value::Image(Some(self.stand_in.clone())));
                 lacking.push(name.as_str());
             }
         }
         let showpiece = Showpiece { object: &self.object, background: self.background.as_ref() };
-        let (image, warnings) = showpiece.draw(effect, settings, &AtomicBool::new(false))?;
+        let draw = |lacking: &[&str]| {
+            let mut settings = settings.clone();
+            settings
+                .values
+                .extend(lacking.iter().map(|&name| (name.into(), Value::Image(Some(self.stand_in.clone())))));
+            showpiece.draw(effect, settings, &AtomicBool::new(false))
+        };
+        // A flat sample cannot stand in for a cube or a volume.
+        let (image, warnings) = draw(&lacking)
+            .or_else(|error| if std::mem::take(&mut lacking).is_empty() { Err(error) } else { draw(&[]) })?;
         let sample = (!lacking.is_empty()).then(|| format!("a sample image stands in for {}", lacking.join(", ")));
         let warnings = warnings.iter().take(MOST_WARNINGS).map(|warning| warning.message().to_owned());
         Ok((image, sample.into_iter().chain(warnings).collect()))

@@ -10,9 +10,14 @@ impl Document {
         self.drawn_effects().any(|effect| effect.host().has_clock)
     }
 
+    /// Whether the picture would change with time, even if no value moved.
+    pub fn moves_by_itself(&self) -> bool {
+        self.has_clock() || self.pictures.source().is_ok_and(|file| file.is_animated())
+    }
+
     /// That of the animation, if anything moves.
     pub fn animation(&self) -> Option<Timing> {
-        (self.recipe.has_ranges() || self.runs_clock && self.has_clock()).then_some(self.timing)
+        (self.recipe.has_ranges() || self.runs_clock && self.moves_by_itself()).then_some(self.timing)
     }
 
     /// The frame that is shown.
@@ -24,13 +29,13 @@ impl Document {
         if self.animation().is_some() {
             self.playback.toggle();
         } else {
-            (self.runs_clock, self.playback) = (self.has_clock(), Playback::started());
+            (self.runs_clock, self.playback) = (self.moves_by_itself(), Playback::started());
         }
     }
 
     /// Pauses at `frame`.
     pub fn seek(&mut self, frame: usize) {
-        self.runs_clock |= self.has_clock();
+        self.runs_clock |= self.moves_by_itself();
         self.playback.seek(frame);
     }
 

@@ -9,7 +9,6 @@ use crate::app::window::export::report;
 use crate::app::window::job::Job;
 use crate::app::window::playback::text_at;
 use crate::app::window::task::Outcome;
-use crate::app::window::text;
 
 impl Document {
     /// The picture that the first effect is drawn on. Until one is chosen, it is a sample that suits the view.
@@ -64,11 +63,8 @@ impl Document {
     pub(super) fn build(&self, recipe: Recipe) -> Outcome<Job> {
         let unloaded = || Failure::Message("no effect is open".into());
         let load = |index, _: &Step| self.effect_at(index).cloned().ok_or_else(unloaded);
-        let read = |picture: &Picture| {
-            let unread = || Failure::Message(format!("`{}` is not read", text::picture(picture)));
-            Ok(self.pictures.get(picture).ok_or_else(unread)?.clone()?)
-        };
-        let parts = Chain::new(&recipe, load, &read).and_then(|chain| Ok((chain, read(&self.source())?)));
+        let chain = Chain::new(&recipe, load, &|picture| self.pictures.get(picture));
+        let parts = chain.and_then(|chain| Ok((chain, self.pictures.source()?)));
         let (chain, source) = parts.map_err(|failure| report(&failure))?;
         Ok(Job { chain, source, recipe, moment: self.moment() })
     }

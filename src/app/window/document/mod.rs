@@ -2,18 +2,20 @@
 
 mod clock;
 mod effective;
+mod pictures;
 mod slot;
 mod stack;
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap};
 use std::mem;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use egui::Context;
-use madfx::{Diagnostic, Effect, Image, LoadOptions, View};
+use madfx::{Effect, LoadOptions, View};
 
+use self::pictures::{Pictures, Wanted};
 use self::slot::Slot;
 use super::USUAL_TIMING;
 use super::job::{Frame, Look, Request};
@@ -27,8 +29,6 @@ use crate::app::recipe::{Picture, Recipe, Step, Timing};
 
 /// A draw that takes longer than this is announced, and no other effect's picture stands in for it.
 pub const SLOW_DRAW: Duration = Duration::from_millis(400);
-
-type Pictures = BTreeMap<Picture, Result<Image, Diagnostic>>;
 
 pub struct Document {
     /// Only [`stack`] changes which steps it has. Its timing is none: see [`Self::animation`].
@@ -53,7 +53,7 @@ pub struct Document {
     revision: u64,
     /// Counts finished reads. It is part of the key of whatever uses them.
     generation: u64,
-    reader: Follower<(u64, BTreeSet<Picture>), Pictures>,
+    reader: Follower<(u64, Wanted), Pictures>,
     pictures: Pictures,
     progress: Progress,
 }
@@ -93,7 +93,7 @@ impl Document {
             revision: 0,
             generation: 0,
             reader: Follower::default(),
-            pictures: Pictures::new(),
+            pictures: Pictures::default(),
             progress: Progress::default(),
         }
     }
@@ -185,8 +185,7 @@ impl Document {
         let has_no_result = self.frame().is_none_or(|frame| frame.time.is_none());
         let is_slow = self.drawing_for().is_some_and(|age| age >= SLOW_DRAW);
         if has_no_result && (is_slow || self.error().is_some()) {
-            self.progress.frame =
-                self.pictures.get(&self.source()).and_then(|read| read.clone().ok()).map(Frame::plain);
+            self.progress.frame = self.pictures.source().ok().map(|file| Frame::plain(file.frames()[0].image.clone()));
         }
     }
 
@@ -198,7 +197,7 @@ impl Document {
     /// Starts the work that the recipe now calls for. Call it after the widgets have edited the recipe.
     pub fn follow(&mut self, context: &Context) {
         let (recipe, ignored) = self.effective();
-        let pictures = pictures_of(&recipe);
+        let pictures = Wanted::by(&recipe);
         self.watcher.watch(self.files(&pictures));
 
         let mut is_loaded = true;
@@ -206,9 +205,7 @@ impl Document {
             is_loaded &= slot.follow(context, self.revision, step) && slot.effect.is_some() || step.off;
         }
         let read_key = (self.revision, pictures.clone());
-        self.reader.follow(context, read_key.clone(), move |_| {
-            Ok(pictures.into_iter().map(|picture| (picture.clone(), picture.read())).collect())
-        });
+        self.reader.follow(context, read_key.clone(), move |_| Ok(pictures.read()));
         if is_loaded && self.reader.has_done(&read_key) {
             self.progress.ignored = ignored;
             self.draw(context, recipe);
@@ -253,24 +250,17 @@ impl Document {
 
     /// The window never writes over a file that it reads.
     pub fn check_is_no_input(&self, path: &Path) -> Outcome<()> {
-        if self.files(&pictures_of(&self.effective().0)).iter().any(|input| identity(input) == identity(path)) {
+        if self.files(&Wanted::by(&self.effective().0)).iter().any(|input| identity(input) == identity(path)) {
             return Err(format!("error: the picture is made from `{}`; choose another name", path.display()));
         }
         Ok(())
     }
 
     /// Every file that the picture depends on.
-    fn files(&self, pictures: &BTreeSet<Picture>) -> Vec<PathBuf> {
+    fn files(&self, pictures: &Wanted) -> Vec<PathBuf> {
         let steps = self.recipe.steps.iter().filter(|step| step.has_effect());
         let named = steps.flat_map(|step| [&*step.effect].into_iter().chain(step.host_path()));
         let named = named.chain(pictures.iter().filter_map(Picture::path)).map(Path::to_owned);
         named.chain(self.slots.iter().flat_map(Slot::files).cloned()).collect()
     }
-}
-
-/// The recipe must have its images apart from its other values.
-fn pictures_of(recipe: &Recipe) -> BTreeSet<Picture> {
-    let textures =
-        recipe.steps.iter().flat_map(|step| step.images.values()).filter(|path| !path.as_os_str().is_empty());
-    textures.cloned().map(Picture::File).chain(recipe.pictures().cloned()).collect()
 }

@@ -73,7 +73,7 @@ impl Interface {
         (Panel::left("browser").frame(panel(0, 0)).default_size(260.0))
             .size_range(180.0..=(size.x * 0.23).max(180.0))
             .show_inside(ui, |ui| self.browser.show(ui, catalog, document, &mut self.actions));
-        if document.recipe.has_ranges() || document.has_clock() {
+        if document.recipe.has_ranges() || document.moves_by_itself() {
             let panel = Panel::bottom("timeline").frame(panel(10, 8));
             if let Some(command) = panel.show_inside(ui, |ui| timeline::show(ui, document)).inner {
                 command.run(ui, self, document);
