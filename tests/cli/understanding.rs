@@ -110,7 +110,9 @@ fn the_built_in_effects_pass_check_and_agree_with_their_ports() {
     let report = Run(sandbox.command("check").arg(concat!(env!("CARGO_MANIFEST_DIR"), "/effects")).output().unwrap());
     assert!(report.stdout().ends_with(": 0 errors, 0 warnings\n"), "{}", report.stdout());
     let names = madfx::Effect::built_in_names().into_iter();
-    for name in names.filter(|name| madfx::Effect::load(name).unwrap().has_api(madfx::Api::Direct3d11)) {
+    let has_both =
+        |effect: madfx::Effect| effect.has_api(madfx::Api::Direct3d9) && effect.has_api(madfx::Api::Direct3d11);
+    for name in names.filter(|name| has_both(madfx::Effect::load(name).unwrap())) {
         sandbox.run(&format!("compare {name}")).succeeds();
     }
 }

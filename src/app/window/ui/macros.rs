@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use egui::{Id, TextEdit, Ui};
+use egui::{Align, Id, TextEdit, Ui};
 use madfx::Effect;
 
 use super::{controls, theme};
@@ -34,7 +34,8 @@ pub fn show(ui: &mut Ui, options: &BTreeMap<String, String>, step: &mut Step) {
 /// Returns new text once the user has finished it, as half of a macro would not compile.
 fn field(ui: &mut Ui, id: Id, current: &str) -> Option<String> {
     let mut typed = ui.data_mut(|data| data.remove_temp(id)).unwrap_or_else(|| current.to_owned());
-    let response = ui.add_sized([FIELD_WIDTH, theme::ROW], TextEdit::singleline(&mut typed).id(id));
+    let response =
+        ui.add_sized([FIELD_WIDTH, theme::ROW], TextEdit::singleline(&mut typed).id(id).vertical_align(Align::Center));
     if response.has_focus() {
         ui.data_mut(|data| data.insert_temp(id, typed));
         return None;
