@@ -134,6 +134,7 @@ fn compare_says_how_far_a_port_differs() {
     );
     sandbox.run("compare fx/Glow.fx in.png --set gain=0.5 --tolerance 50").succeeds();
     sandbox.run("compare fx/Glow.fx in.png -o in.png").exits(1, "also reads it");
+    sandbox.run("compare fx/Glow.fx --set gain=1 --time 2").exits(0, "`--time` changes nothing");
     sandbox.run("compare gain.fx").exits(1, "has no Direct3D 11 version");
 }
 

@@ -93,6 +93,7 @@ impl Compare {
         }
         let read = |picture: &Picture| Ok(picture.path().map_or_else(|| Ok(test_card::background()), Image::open)?);
         let chain = Chain::new(&recipe, |_, _| Ok(effect.clone()), &read)?;
+        loading::warn_of_idle_flags(&recipe, &chain);
         let drawn = chain.draw(source, Moment::STILL, &AtomicBool::new(false))?;
         loading::show(&drawn.warnings);
         Ok(drawn.object)

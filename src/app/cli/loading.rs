@@ -4,7 +4,7 @@ use madfx::{Diagnostic, Effect};
 
 use super::report;
 use crate::app::failure::Failure;
-use crate::app::recipe::{Chain, Recipe, Step, Warning};
+use crate::app::recipe::{Chain, Picture, Recipe, Step, Warning};
 
 /// Loads an effect, and shows its warnings and whatever the game would refuse it for.
 pub fn effect(step: &Step) -> Result<Effect, Diagnostic> {
@@ -24,25 +24,24 @@ pub fn chain_of(recipe: &Recipe, load: impl Fn(usize, &Step) -> Result<Effect, F
         return Err(Failure::Usage("`--composite` needs a `--background` to draw over".into()));
     }
     let chain = Chain::new(recipe, load, &|picture| Ok(picture.read()?))?;
-    idle_flags(recipe, &chain).for_each(report::warn);
+    warn_of_idle_flags(recipe, &chain);
     Ok(chain)
 }
 
 pub const IDLE_DEPTH: &str = "`--depth` changes nothing, as the effect does not read it";
 
-fn idle_flags(recipe: &Recipe, chain: &Chain) -> impl Iterator<Item = &'static str> {
-    let has_background = recipe.background.is_some();
+pub fn warn_of_idle_flags(recipe: &Recipe, chain: &Chain) {
     let flags = [
         (
-            has_background && !chain.reads_background() && !recipe.composite,
+            matches!(recipe.background, Some(Picture::File(_))) && !chain.reads_background() && !recipe.composite,
             "`--background` changes nothing, as the effect does not read it; `--composite` would draw the result over it",
         ),
-        (!has_background && recipe.at.is_some(), "`--at` changes nothing without `--background`"),
+        (recipe.background.is_none() && recipe.at.is_some(), "`--at` changes nothing without `--background`"),
         (recipe.depth.is_some() && !chain.reads_depth(), IDLE_DEPTH),
         (recipe.time != 0.0 && !chain.has_clock(), "`--time` changes nothing, as the effect's host has no clock"),
         (recipe.settle > 1 && !chain.has_clock(), "`--settle` changes nothing, as the effect's host has no clock"),
     ];
-    flags.into_iter().filter_map(|(is_idle, warning)| is_idle.then_some(warning))
+    flags.into_iter().filter(|(is_idle, _)| *is_idle).for_each(|(_, warning)| report::warn(warning));
 }
 
 /// Shows those that have not been shown for another image or frame.

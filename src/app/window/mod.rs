@@ -10,6 +10,7 @@ mod catalog;
 mod command;
 mod dialog;
 mod document;
+mod event_loop;
 mod export;
 mod job;
 mod listing;
@@ -20,11 +21,10 @@ mod task;
 mod text;
 mod ui;
 mod watch;
-mod window;
 
 use std::path::PathBuf;
 
-pub use window::run;
+pub use event_loop::run;
 
 use crate::app::recipe::{Recipe, Timing};
 

@@ -100,20 +100,17 @@ pub fn handle(ui: &Ui, interface: &mut Interface, document: &mut Document) {
     for &(modifiers, key, command, _) in KEYS {
         // Asked each time, since the letters after Ctrl+F may arrive with it.
         let is_busy = ui.ctx().egui_wants_keyboard_input() || ui.ctx().any_popup_open();
-        let is_pressed = match command {
+        let count = |modifiers, key| ui.input_mut(|input| input.count_and_consume_key(modifiers, key));
+        let presses = match command {
             // The system's keys for copying arrive as an event of their own.
-            Command::Copy => !is_typing && ui.input(|input| input.events.contains(&Event::Copy)),
-            Command::Back if was_typing => false,
-            _ if is_busy && modifiers == PLAIN && !matches!(key, Key::F1 | Key::F5) => false,
+            Command::Copy => usize::from(!is_typing && ui.input(|input| input.events.contains(&Event::Copy))),
+            Command::Back if was_typing => 0,
+            _ if is_busy && modifiers == PLAIN && !matches!(key, Key::F1 | Key::F5) => 0,
             // On many keyboards, plus is the shifted equals sign.
-            Command::ZoomIn => {
-                ui.input_mut(|input| input.consume_key(PLAIN, key) || input.consume_key(PLAIN, Key::Equals))
-            }
-            _ => ui.input_mut(|input| input.consume_key(modifiers, key)),
+            Command::ZoomIn => count(PLAIN, key) + count(PLAIN, Key::Equals),
+            _ => count(modifiers, key),
         };
-        if is_pressed {
-            command.run(ui, interface, document);
-        }
+        (0..presses).for_each(|_| command.run(ui, interface, document));
     }
 }
 
