@@ -231,9 +231,12 @@ impl<'a> Checker<'a> {
         } else if modifiers.is_const && !modifiers.is_static && variable.initializer.is_none() {
             self.refuse(span, "X3012", format!("the constant `{text}` needs a value"));
         }
-        if modifiers.is_static && variable.dependence == Dependence::Local {
+        // ReShade passes over `static` in a function, which only a constant cannot tell.
+        let is_constant = modifiers.is_const && variable.dependence <= Dependence::Static;
+        let lasts = modifiers.is_static && (is_constant || !self.is_reshade());
+        if lasts && variable.dependence == Dependence::Local {
             self.refuse(span, "X3691", "a `static` variable cannot start from a local one");
-        } else if modifiers.is_static {
+        } else if lasts {
             variable.storage = Storage::Static;
         }
         let is_static = variable.storage == Storage::Static;
