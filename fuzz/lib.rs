@@ -84,6 +84,14 @@ pub fn bytecode(bytes: &[u8]) {
     exercise(&[("test.fxc", bytes)]);
 }
 
+/// As a compiled effect, bare or in any container, and as the image that an XNB file may hold.
+pub fn compiled(bytes: &[u8]) {
+    exercise(&[("test.fxo", bytes)]);
+    if bytes.starts_with(b"XNB") {
+        image(bytes);
+    }
+}
+
 /// As the manifest of a small effect.
 pub fn manifest(bytes: &[u8]) {
     exercise(&[("test.xml", bytes), ("test.fx", SHADER.as_bytes())]);

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Sampler, SurfaceId, Texture};
-use crate::front::Shader;
 use crate::front::effect::words::{Blend, BlendOp, Comparison, Cull, StencilOp};
+use crate::front::{Emission, Shader};
 use crate::ir::{Input, Step};
 use crate::source::Span;
 
@@ -78,6 +78,29 @@ pub(crate) enum Vertices {
     Quad(Quad),
     /// Vertices with nothing but their numbers.
     Numbered { count: usize, topology: Topology },
+    /// The list that a geometry shader makes of the primitives of other vertices.
+    Emitted(Box<Primitives>),
+}
+
+/// What a geometry shader is given.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Primitives {
+    /// The vertex shader. Without one, the vertices come as they are.
+    pub code: Option<Code>,
+    pub vertices: Vertices,
+    pub emission: Emission,
+}
+
+impl Draw {
+    /// Its shaders, from the last to the first.
+    pub fn codes(&self) -> impl Iterator<Item = &Code> {
+        let earlier = match &self.geometry {
+            Geometry::Filling(_) => [None, None],
+            Geometry::Shaded { code, vertices: Vertices::Emitted(given), .. } => [Some(code), given.code.as_ref()],
+            Geometry::Shaded { code, .. } => [Some(code), None],
+        };
+        [&self.pixel].into_iter().chain(earlier.into_iter().flatten())
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,8 +10,8 @@ mod texture;
 mod view;
 
 pub(crate) use draw::{
-    Blending, Code, Draw, Equation, Geometry, PixelCentres, Quad, Rectangle, Stencil, Target, Topology, Values,
-    Vertices,
+    Blending, Code, Draw, Equation, Geometry, PixelCentres, Primitives, Quad, Rectangle, Stencil, Target, Topology,
+    Values, Vertices,
 };
 pub(crate) use format::{Encoding, Format};
 pub(crate) use surface::{Content, Surface, SurfaceId};

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Blending, Draw, Frame, Geometry, Step, SurfaceId};
+use super::{Blending, Draw, Frame, Step, SurfaceId};
 
 impl fmt::Display for Frame {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -29,8 +29,7 @@ impl Frame {
             Some(pass) => write!(f, "draw pass {pass}"),
             None => write!(f, "draw"),
         }?;
-        let vertex = if let Geometry::Shaded { code, .. } = &draw.geometry { Some(code) } else { None };
-        let read = vertex.into_iter().chain([&draw.pixel]).flat_map(|code| code.textures.values());
+        let read = draw.codes().flat_map(|code| code.textures.values());
         let read = self.names(read.map(|texture| texture.surface));
         if !read.is_empty() {
             write!(f, " from {read}")?;

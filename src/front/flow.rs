@@ -357,6 +357,7 @@ impl Flow {
             program: settle_nans(self.ir.finish(outputs)),
             textures: self.textures,
             signature: Vec::new(),
+            emission: None,
             watches,
             warnings: Vec::new(),
             excesses: Vec::new(),

@@ -3,6 +3,7 @@
 pub(crate) mod asm;
 pub(crate) mod compiled;
 pub(crate) mod effect;
+mod emitter;
 pub(crate) mod flow;
 pub(crate) mod hlsl;
 pub(crate) mod lexer;
@@ -16,6 +17,7 @@ mod states;
 pub(crate) mod syntax;
 mod token;
 
+pub(crate) use emitter::{Emission, Emitter};
 pub(crate) use shader::{
     Dimension, Grammar, InputOrder, Language, Profile, Shader, Stage, TextureUse, Watch, WordKind,
 };

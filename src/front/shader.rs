@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::Emission;
 use crate::ir::{Op, Output, Program, Semantic};
 use crate::source::{Fault, Span};
 
@@ -25,6 +26,8 @@ pub(crate) struct Shader {
     pub textures: Vec<TextureUse>,
     /// The inputs of a Direct3D 11 shader, in the order in which it declares them.
     pub signature: Vec<(Semantic, Span)>,
+    /// Of a geometry shader.
+    pub emission: Option<Emission>,
     pub watches: Vec<Watch>,
     /// Ways in which the picture may not be what the author meant.
     pub warnings: Vec<Fault>,
@@ -44,6 +47,7 @@ impl Shader {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Stage {
     Vertex,
+    Geometry,
     Pixel,
     /// A function that fills a texture. Its `POSITION` is the texel's centre, and its `PSIZE` the texel's size.
     Fill,

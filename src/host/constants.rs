@@ -157,7 +157,7 @@ impl<'a> Constants<'a> {
 
 /// The words of a pass's states, for these globals.
 pub(super) fn state_words(pass: &Pass, globals: &[u32], fuel: &mut Fuel) -> Fallible<Vec<u32>> {
-    if pass.states.is_empty() {
+    if pass.states.is_empty() && pass.choices.is_empty() {
         return Ok(Vec::new());
     }
     let mut ir = Builder::new(Arithmetic::Ieee);

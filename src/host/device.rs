@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::constants::{Constants, apply_states};
+use super::constants::{Constants, apply_states, state_words};
 use super::value::Register;
 use super::{Host, Scene, Supply, states};
 use crate::exec::Fuel;
 use crate::frame::{
-    Alpha, Blending, Code, Content, Draw, Format, Frame, Geometry, Premultiply, Quad, Sampler, Step, Surface,
-    SurfaceId, Target, Texture, Values, Vertices,
+    Alpha, Blending, Code, Content, Draw, Format, Frame, Geometry, Premultiply, Primitives, Quad, Sampler, Step,
+    Surface, SurfaceId, Target, Texture, Values, Vertices,
 };
 use crate::front::effect::words::{Address, Comparison, Cull};
 use crate::front::effect::{Pass, State, States, Technique};
@@ -53,6 +53,7 @@ pub(crate) struct Device<'a> {
     pub(super) usual_sampler: Sampler,
     pub(super) warnings: Vec<Fault>,
     pub(super) vertex: Option<Arc<Shader>>,
+    pub(super) geometry: Option<Arc<Shader>>,
     pub(super) pixel: Option<Arc<Shader>>,
     /// The texture and sampler variables that stand for each stage.
     pub(super) names: FxHashMap<u8, Vec<&'a str>>,
@@ -91,6 +92,7 @@ impl<'a> Device<'a> {
             usual_sampler: Sampler { address: [Address::Wrap; 3], ..Sampler::plain(scene.settings.smooth) },
             warnings,
             vertex: None,
+            geometry: None,
             pixel: None,
             names: FxHashMap::default(),
             examined: FxHashSet::default(),
@@ -168,18 +170,22 @@ impl<'a> Device<'a> {
 
     /// Forgets what passes have set.
     pub(super) fn reset(&mut self) {
-        (self.states, self.vertex, self.pixel) = (self.usual_states.clone(), None, None);
+        (self.states, self.vertex, self.geometry, self.pixel) = (self.usual_states.clone(), None, None, None);
         self.names.clear();
     }
 
     /// Sets a pass's states and shaders, over what is set already.
     pub(super) fn apply(&mut self, pass: &'a Pass) -> Fallible<()> {
+        if !pass.choices.is_empty() {
+            let words = state_words(pass, &self.constants.globals, &mut self.fuel)?;
+            pass.choices.iter().try_for_each(|choice| self.apply(choice.chosen(&words)?))?;
+        }
         apply_states(pass, &self.constants.globals, &mut self.fuel, &mut self.states)?;
-        for (stage, own, current) in
-            [(Stage::Vertex, &pass.vertex, &mut self.vertex), (Stage::Pixel, &pass.pixel, &mut self.pixel)]
+        for (stage, current) in
+            [(Stage::Vertex, &mut self.vertex), (Stage::Geometry, &mut self.geometry), (Stage::Pixel, &mut self.pixel)]
         {
             if pass.assigned.contains(&stage) {
-                current.clone_from(own);
+                current.clone_from(pass.shader(stage));
             }
         }
         pass.texture_names.iter().for_each(|(stage, _)| drop(self.names.remove(stage)));
@@ -200,14 +206,10 @@ impl<'a> Device<'a> {
             Some(shader) => shader,
             None => Arc::new(stages::compile(&self.states, pass.span)?),
         };
-        let geometry = match self.vertex.clone() {
-            Some(shader) => {
-                let (vertices, centres) = (Vertices::Quad(quad.clone()), self.scene.centres());
-                Geometry::Shaded { code: self.code(shader)?, vertices, centres }
-            }
-            None => Geometry::Filling(quad.clone()),
-        };
-        self.warn_of_unset(pass, self.vertex.clone().as_deref(), &pixel);
+        let geometry = self.geometry(quad)?;
+        let last = self.geometry.clone().or_else(|| self.vertex.clone());
+        self.check_link(last.as_deref(), &pixel)?;
+        self.warn_of_unset(pass, last.as_deref(), &pixel);
         let stencil = states::has_stencil(&self.states).then(|| self.stencil_surface()).transpose()?;
         Ok(Draw {
             pass: Some(number),
@@ -218,6 +220,19 @@ impl<'a> Device<'a> {
             alpha_test: states::alpha_test(&self.states).filter(|(test, _)| *test != Comparison::Always),
             stencil: stencil.map(|surface| states::stencil(&self.states, surface)),
             targets: self.targets.iter().map(|(&slot, &id)| states::target(&self.states, slot, id)).collect(),
+        })
+    }
+
+    fn geometry(&mut self, quad: &Quad) -> Fallible<Geometry> {
+        let (vertices, centres) = (Vertices::Quad(quad.clone()), self.scene.centres());
+        let vertex = self.vertex.clone().map(|shader| self.code(shader)).transpose()?;
+        Ok(match (self.geometry.clone().and_then(|shader| Some((shader.emission?, shader))), vertex) {
+            (Some((emission, shader)), code) => {
+                let vertices = Vertices::Emitted(Box::new(Primitives { code, vertices, emission }));
+                Geometry::Shaded { code: self.code(shader)?, vertices, centres }
+            }
+            (None, Some(code)) => Geometry::Shaded { code, vertices, centres },
+            (None, None) => Geometry::Filling(quad.clone()),
         })
     }
 

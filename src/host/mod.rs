@@ -11,6 +11,7 @@ mod device;
 mod dosbox;
 pub(crate) mod fusion;
 mod images;
+mod link;
 mod marks;
 mod parameter;
 pub(crate) mod reshade;

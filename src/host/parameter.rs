@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::value::Register;
 use super::{DefaultImages, Feed, Hold, Host, Scene, Settings, Subject, Supply, Value, states};
-use crate::front::effect::{Module, VERTEX_STAGES};
+use crate::front::effect::{Module, Pass, VERTEX_STAGES};
 use crate::front::hlsl::{Global, Object, Scalar, Type};
 use crate::ir::{Bank, Input, Op};
 
@@ -177,7 +177,7 @@ fn from_global(
 /// The stages that more than one variable stands for.
 fn shared_stages(module: &Module) -> FxHashSet<u8> {
     let mut firsts = FxHashMap::default();
-    let names = module.passes().flat_map(|pass| &pass.texture_names).map(|(stage, name)| (stage % VERTEX_STAGES, name));
+    let names = module.passes().flat_map(Pass::possible_names).map(|(stage, name)| (stage % VERTEX_STAGES, name));
     names.filter(|&(stage, name)| *firsts.entry(stage).or_insert(name) != name).map(|(stage, _)| stage).collect()
 }
 

@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::value::Kind;
 use super::{About, Api, MacroOption, Parameter, Value};
-use crate::front::effect::{Module, Technique, VERTEX_STAGES};
 use crate::front::hlsl::Global;
+use crate::front::effect::{Module, Pass, Technique, VERTEX_STAGES};
 use crate::source::{Fallible, Fault};
 
 #[derive(Debug)]
@@ -35,7 +35,7 @@ impl Subject {
     pub fn new(name: &str, module: Module, is_premultiplied: bool) -> Self {
         let is_modern = module.shaders().any(|shader| shader.profile.model >= 4);
         let mut first_stages = FxHashMap::default();
-        for (stage, name) in module.passes().flat_map(|pass| &pass.texture_names) {
+        for (stage, name) in module.passes().flat_map(Pass::possible_names) {
             let first = first_stages.entry(name.clone()).or_insert(u8::MAX);
             *first = (stage % VERTEX_STAGES).min(*first);
         }

@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::parameter::FILE_ANNOTATIONS;
 use super::{Api, Device, Feed, Hold, Host, Scene, Supply, Value, states};
 use crate::frame::{Code, Content, Format, Sampler, Surface, Texture, Values, Window};
-use crate::front::effect::VERTEX_STAGES;
+use crate::front::effect::first_stage;
 use crate::front::hlsl::{Global, Object, Type};
-use crate::front::{Dimension, Language, Shader, Stage, TextureUse};
+use crate::front::{Dimension, Language, Shader, TextureUse};
 use crate::ir::{Input, Op};
 use crate::picture::{Image, Shape};
 use crate::source::{Fallible, Fault};
@@ -48,7 +48,7 @@ impl<'a> Scene<'a> {
 impl<'a> Device<'a> {
     /// The stages whose states and variables count for one of a shader's, best first.
     fn stages_for(shader: &Shader, stage: u8) -> Vec<u8> {
-        let own = stage.checked_add(VERTEX_STAGES).filter(|_| shader.profile.stage == Stage::Vertex);
+        let own = stage.checked_add(first_stage(shader.profile.stage)).filter(|&own| own != stage);
         own.into_iter().chain([stage]).collect()
     }
 

@@ -15,6 +15,8 @@ pub(crate) enum Input {
     Register(Bank, u16, u8),
     /// A component of a vertex attribute, or of a value interpolated between vertices.
     Varying(Semantic, u8),
+    /// The same at one corner of the primitive that a geometry shader is given.
+    Corner(u8, Semantic, u8),
     /// A texture stage's bump state: `BumpEnvMat00`, `01`, `10`, `11`, `BumpEnvLScale` or `BumpEnvLOffset`.
     Bump(u8, u8),
     /// An extent of a stage's texture as a float; 0 if there is none.
@@ -77,10 +79,23 @@ pub(crate) enum Usage {
     Depth,
     TessFactor,
     Sample,
+    /// A name that means nothing to Direct3D, by its hash. It only links one shader's output to the next one's input.
+    Label([u8; 4]),
 }
 
 impl Semantic {
     pub const POSITION: Self = Self(Usage::Position, 0);
+
+    /// Reads a semantic between two shaders of Direct3D 10 or later. It may have any name, and `POSITION` is only a label.
+    pub fn between_stages(text: &str) -> Self {
+        let text = text.to_ascii_lowercase();
+        let name = text.trim_end_matches(|c: char| c.is_ascii_digit());
+        let known = Self::parse(&text).filter(|_| matches!(name, "sv_position" | "color" | "texcoord"));
+        known.unwrap_or_else(|| {
+            let label = format!("{name} {}", text[name.len()..].trim_start_matches('0'));
+            Self(Usage::Label(crc32fast::hash(label.as_bytes()).to_le_bytes()), 0)
+        })
+    }
 
     /// Reads a Direct3D 9 semantic, in any case.
     pub fn parse(text: &str) -> Option<Self> {

@@ -7,7 +7,7 @@ use super::file::Layout;
 use super::raster::Sheet;
 use super::task::Task;
 use super::{DdsFormat, Frame, Image, ImageFile, ImageFormat, Outcome};
-use super::{bmp, dds, gif, jpeg, pcx, png, tga, tiff, webp};
+use super::{bmp, dds, gif, jpeg, pcx, png, tga, tiff, webp, xnb};
 use crate::source::{Diagnostic, Fault, limits};
 
 /// How an [`Encoder`] lays out its file. What does not apply to a format is ignored.
@@ -138,6 +138,7 @@ impl<'a> Encoder<'a> {
             ImageFormat::Tga => tga::write,
             ImageFormat::Tiff => tiff::write,
             ImageFormat::Webp => webp::write,
+            ImageFormat::Xnb => xnb::write,
         };
         write(&mut self.file, sheet, &mut self.task)?;
         // A larger one could not be read back.

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::raster::{Raster, Size};
 use super::{Frame, Image, ImageFormat, Layers, Level, Outcome, Shape, Texels, check_size};
-use super::{bmp, dds, gif, jpeg, pcx, png, tga, tiff, webp};
+use super::{bmp, dds, gif, jpeg, pcx, png, tga, tiff, webp, xnb};
 use crate::source::{Diagnostic, Fault, limits};
 
 /// The pictures in an image file, with the layout that an [`Encoder`](super::Encoder) can give back to their results.
@@ -27,6 +27,8 @@ pub(super) enum Layout {
     Gif(gif::Layout),
     Pcx(pcx::Layout),
     Png(png::Layout),
+    /// An XNB file whose colours are not premultiplied.
+    StraightXnb,
     Tga(tga::Layout),
     Tiff(tiff::Layout),
 }
@@ -156,6 +158,7 @@ fn read(format: ImageFormat, bytes: &[u8], request: &mut Request<'_>) -> Outcome
         ImageFormat::Tga => tga::read,
         ImageFormat::Tiff => tiff::read,
         ImageFormat::Webp => webp::read,
+        ImageFormat::Xnb => xnb::read,
     };
     read(bytes, request)
 }

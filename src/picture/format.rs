@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::Path;
 
+use crate::source::xnb::is_xnb;
+
 /// A kind of image file that madfx reads and writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -25,11 +27,23 @@ pub enum ImageFormat {
     Pcx,
     /// TIFF.
     Tiff,
+    /// A `Texture2D` of XNA, FNA or MonoGame.
+    Xnb,
 }
 
 impl ImageFormat {
-    const ALL: [Self; 9] =
-        [Self::Png, Self::Jpeg, Self::Bmp, Self::Tga, Self::Gif, Self::Webp, Self::Dds, Self::Pcx, Self::Tiff];
+    const ALL: [Self; 10] = [
+        Self::Png,
+        Self::Jpeg,
+        Self::Bmp,
+        Self::Tga,
+        Self::Gif,
+        Self::Webp,
+        Self::Dds,
+        Self::Pcx,
+        Self::Tiff,
+        Self::Xnb,
+    ];
 
     /// The format that a file's extension names, in any case.
     pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
@@ -49,6 +63,7 @@ impl ImageFormat {
             Self::Dds => &["dds"],
             Self::Pcx => &["pcx"],
             Self::Tiff => &["tif", "tiff"],
+            Self::Xnb => &["xnb"],
         }
     }
 
@@ -63,6 +78,7 @@ impl ImageFormat {
             [b'D', b'D', b'S', b' ', ..] => Self::Dds,
             [10, 0 | 2..=5, 0 | 1, 1 | 2 | 4 | 8, ..] => Self::Pcx,
             [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Self::Tiff,
+            _ if is_xnb(bytes) => Self::Xnb,
             _ => Self::Tga,
         }
     }
@@ -84,6 +100,7 @@ impl fmt::Display for ImageFormat {
             Self::Dds => "DDS",
             Self::Pcx => "PCX",
             Self::Tiff => "TIFF",
+            Self::Xnb => "XNB",
         })
     }
 }

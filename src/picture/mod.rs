@@ -22,6 +22,7 @@ mod task;
 mod tga;
 mod tiff;
 mod webp;
+mod xnb;
 
 pub use animation::{Animation, Frame};
 pub use encoder::{EncodeOptions, Encoded, Encoder};

@@ -118,9 +118,13 @@ impl<'b, 'f> Binder<'b, 'f> {
             Input::Varying(semantic, component) => {
                 self.varyings.read(ir, self.reads, &self.surfaces.planes, self.size, semantic, component.into())
             }
+            Input::Corner(..) => match self.varyings {
+                Varyings::Emitted(_, corners) => corners.get(&input).copied().unwrap_or(Value::ZERO),
+                _ => Value::ZERO,
+            },
             Input::Face => self.varyings.face(ir, self.reads, &self.surfaces.planes),
             Input::VertexId => match self.varyings {
-                Varyings::Numbered(number) => number,
+                Varyings::Numbered(number) | Varyings::Corner(_, number) | Varyings::Emitted(number, _) => number,
                 _ => whole_position(ir, Axis::X),
             },
             Input::Placeholder(_) => Value::ZERO,

@@ -147,8 +147,7 @@ impl Composer<'_> {
     }
 
     fn draw(&mut self, draw: &Draw) -> Fallible<()> {
-        let vertex = if let Geometry::Shaded { code, .. } = &draw.geometry { Some(code) } else { None };
-        let read = vertex.into_iter().chain([&draw.pixel]).flat_map(|code| code.textures.values());
+        let read = draw.codes().flat_map(|code| code.textures.values());
         draw.written().chain(read.map(|texture| texture.surface)).try_for_each(|id| self.surfaces.prepare(id))?;
         let size = self.surfaces.frame.size_of(draw.written().next().unwrap_or(SurfaceId::SOURCE));
         match &draw.geometry {

@@ -17,6 +17,7 @@ mod job;
 mod merge;
 mod planes;
 mod present;
+mod primitives;
 mod raster;
 mod sampling;
 mod scatter;

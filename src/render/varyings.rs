@@ -1,6 +1,8 @@
 //! Where a shader's inputs with a semantic come from.
 
-use super::job::{Reads, whole_position};
+use rustc_hash::FxHashMap;
+
+use super::job::Reads;
 use super::planes::Planes;
 use super::scatter::Fragments;
 use super::vertices::{Layer, Shaded};
@@ -12,10 +14,12 @@ use crate::picture::Shape;
 pub(super) enum Varyings<'a> {
     /// A pixel of a quad that fills the target.
     Filling(&'a Quad),
-    /// The corner of a quad whose number is the pixel's column.
-    Corner(&'a Quad),
+    /// The corner of a quad that has this number.
+    Corner(&'a Quad, Value),
     /// A vertex that has only this number.
     Numbered(Value),
+    /// A vertex of a geometry shader's list, with its number and the values of that shader's [`Input::Corner`]s.
+    Emitted(Value, &'a FxHashMap<Input, Value>),
     /// A pixel of triangles whose places are known.
     Layer(&'a Layer, &'a Shaded),
     /// A pixel of whatever primitive it turns out to belong to.
@@ -51,8 +55,8 @@ impl Varyings<'_> {
         component: usize,
     ) -> Value {
         match (self, semantic, component) {
-            (Self::Corner(quad), ..) => at_corner(ir, quad, semantic, component),
-            (Self::Numbered(_), ..) => unset(component),
+            (Self::Corner(quad, corner), ..) => at_corner(ir, quad, corner, semantic, component),
+            (Self::Numbered(_) | Self::Emitted(..), ..) => unset(component),
             (Self::Texels(surface), ..) => of_texel(ir, surface, semantic, component),
             (_, Semantic::POSITION, 0 | 1) => {
                 let pixel = ir.input(Input::Pixel([Axis::X, Axis::Y][component]));
@@ -90,14 +94,13 @@ fn ends(rectangle: Rectangle, axis: usize) -> [f32; 2] {
     [rectangle[axis], rectangle[axis + 2]]
 }
 
-fn at_corner(ir: &mut Builder, quad: &Quad, semantic: Semantic, component: usize) -> Value {
+fn at_corner(ir: &mut Builder, quad: &Quad, corner: Value, semantic: Semantic, component: usize) -> Value {
     let rectangle = match (semantic, component) {
         (Semantic::POSITION, 0 | 1) => quad.positions,
         (Semantic(Usage::TexCoord, set), 0 | 1) => quad.coordinates_of(set),
         (Semantic(Usage::Color, 0), _) => return ir.float(quad.diffuse[component]),
         _ => return unset(component),
     };
-    let corner = whole_position(ir, Axis::X);
     let side = ir.with_word(Binary::And, corner, 1 << component);
     let is_first = ir.binary(Binary::IntEqual, side, Value::ZERO);
     let [first, second] = ends(rectangle, component).map(|end| ir.float(end));

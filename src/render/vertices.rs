@@ -41,7 +41,13 @@ impl Vertices {
         match *self {
             Self::Quad(_) => (4, Topology::TriangleStrip),
             Self::Numbered { count, topology } => (count, topology),
+            Self::Emitted(ref given) => given.layout(),
         }
+    }
+
+    /// Where the inputs of the vertex with this number come from, if no shader came before.
+    pub(super) fn source(&self, number: Value) -> Varyings<'_> {
+        if let Self::Quad(quad) = self { Varyings::Corner(quad, number) } else { Varyings::Numbered(number) }
     }
 }
 
@@ -53,9 +59,7 @@ impl BoundVertices {
         vertices: &Vertices,
         (columns, first): (usize, Option<PlaneId>),
     ) -> Fallible<Self> {
-        if vertex.shader.program.has_derivatives() {
-            return Err(Fault::new(vertex.shader.span, "a vertex shader cannot take derivatives"));
-        }
+        check_derivatives(vertex)?;
         let (size, mut reads) = ([columns, 1], Reads::default());
         let mut ir = new_builder(surfaces.options.executor, vertex.shader.program.arithmetic, size);
         let mut number = whole_position(&mut ir, Axis::X);
@@ -63,8 +67,11 @@ impl BoundVertices {
             let first = reads.word_at(&mut ir, &surfaces.planes, first, 0);
             number = ir.binary(Binary::IntAdd, number, first);
         }
-        let source =
-            if let Vertices::Quad(quad) = vertices { Varyings::Corner(quad) } else { Varyings::Numbered(number) };
+        let corners = match vertices {
+            Vertices::Emitted(given) => Some(given.corners(surfaces, &mut reads, &mut ir, vertex, number, size)?),
+            _ => None,
+        };
+        let source = corners.as_ref().map_or(vertices.source(number), |corners| Varyings::Emitted(number, corners));
         let outputs =
             Binder::new(surfaces, &mut reads, vertex, source, size).bind(&mut ir, Unrolling::NONE, Value::TRUE)?;
         let output = |(semantic, component): Varying| outputs.get(&Output::Varying(semantic, component)).copied();
@@ -119,6 +126,14 @@ impl BoundVertices {
         }
         Ok(Some(Shaded { layers: Layer::all(primitives, screen.size), gradients }))
     }
+}
+
+pub(super) fn check_derivatives(Code { shader, .. }: &Code) -> Fallible<()> {
+    let stage = if shader.emission.is_some() { "geometry" } else { "vertex" };
+    if shader.program.has_derivatives() {
+        return Err(Fault::new(shader.span, format!("a {stage} shader cannot take derivatives")));
+    }
+    Ok(())
 }
 
 /// A program's outputs for each vertex.

@@ -39,6 +39,9 @@ pub(crate) const SURFACE_MEMORY: Limit = limit("surface memory", 4_096, "MB");
 /// Clears and copies count too.
 pub(crate) const DRAWS: Limit = limit("draw", 4_096, "draws a frame");
 pub(crate) const VERTICES: Limit = limit("vertex", 1 << 26, "vertices a draw");
+/// Both are Direct3D's own limits on a geometry shader.
+pub(crate) const EMITTED: Limit = limit("emitted vertex", 1_024, "vertices a run");
+pub(crate) const INSTANCES: Limit = limit("instance", 32, "runs a primitive");
 /// The pixels that one draw's points, lines and triangles cover, counted as often as they are covered.
 pub(crate) const FRAGMENTS: Limit = limit("overdraw", 1 << 28, "pixels a draw");
 pub(crate) const SETTLE: Limit = limit("settle", 1_000, "frames");

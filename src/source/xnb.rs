@@ -12,7 +12,7 @@ pub(crate) const MAGIC: &[u8] = b"XNB";
 /// That of XNA 4, FNA and MonoGame. XNA 3.1 has 4, and 3.0 has 3.
 pub(crate) const NEWEST_VERSION: u8 = 5;
 const SUBJECT: &str = "this XNB file";
-const HEADER_SIZE: usize = 10;
+pub(crate) const HEADER_SIZE: usize = 10;
 const IS_LZX: u8 = 0x80;
 const IS_LZ4: u8 = 0x40;
 /// What one block of LZX unpacks to, unless it says that it is less.

@@ -31,9 +31,10 @@ pub(crate) fn prefers_direct3d_11(tokens: &[Token]) -> Option<bool> {
     let has = |words: &[&str]| {
         tokens.iter().any(|token| token.kind == TokenKind::Name && words.iter().any(|word| token.is_caseless(word)))
     };
+    let has_modern_technique = has(&["technique10", "technique11"]);
     if has(&["technique"]) {
-        Some(false)
-    } else if has(&["cbuffer", "SamplerState", "SV_Target", "SV_Target0"]) {
+        (!has_modern_technique).then_some(false)
+    } else if has_modern_technique || has(&["cbuffer", "SamplerState", "SV_Target", "SV_Target0"]) {
         Some(true)
     } else {
         let returns_color = |tokens: &[Token]| {
@@ -60,7 +61,9 @@ pub(super) fn empty_pass(span: Span) -> Pass {
         span,
         annotations: Annotations::default(),
         vertex: None,
+        geometry: None,
         pixel: None,
+        choices: Vec::new(),
         assigned: Vec::new(),
         buffer_members: Vec::new(),
         texture_names: Vec::new(),

@@ -1,6 +1,7 @@
 //! Effect files: techniques and passes, and the shaders and states in them.
 
 mod bare;
+mod choice;
 mod pass;
 #[cfg(test)]
 mod tests;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 pub(crate) use super::Grammar;
 pub(crate) use super::states::{Channels, State, States, words};
 pub(crate) use bare::{prefers_direct3d_11, starts_as_listing};
+use choice::Choice;
 use rustc_hash::FxHashMap;
 
 use super::hlsl::tree::{self, Compilation, Definition, Unit};
@@ -22,6 +24,17 @@ use crate::source::{Fallible, Fault, Sources, Span};
 
 /// Added to the stage of a vertex shader's sampler, which Direct3D 9 keeps apart from the pixel shader's.
 pub(crate) const VERTEX_STAGES: u8 = 128;
+/// The index by which a state names the first of those, `D3DVERTEXTEXTURESAMPLER0`.
+pub(crate) const FIRST_VERTEX_SAMPLER: u16 = 257;
+
+/// What is added to the stages of a shader's samplers and textures.
+pub(crate) fn first_stage(stage: Stage) -> u8 {
+    match stage {
+        Stage::Vertex => VERTEX_STAGES,
+        Stage::Geometry => VERTEX_STAGES + VERTEX_STAGES / 2,
+        Stage::Pixel | Stage::Fill => 0,
+    }
+}
 
 /// Everything in an effect's source, compiled.
 #[derive(Debug, Default)]
@@ -51,7 +64,10 @@ pub(crate) struct Pass {
     pub span: Span,
     pub annotations: Annotations,
     pub vertex: Option<Arc<Shader>>,
+    pub geometry: Option<Arc<Shader>>,
     pub pixel: Option<Arc<Shader>>,
+    /// They apply before its states. A shader that is chosen so is above as the parameters' defaults choose it.
+    pub choices: Vec<Choice>,
     /// The stages whose shader it sets, perhaps to `NULL`.
     pub assigned: Vec<Stage>,
     /// The layout of a Direct3D 11 pixel shader's constant buffers, if it has source.
@@ -95,12 +111,38 @@ pub(crate) struct Options<'a> {
 
 impl Pass {
     pub fn shaders(&self) -> impl Iterator<Item = &Shader> {
-        self.vertex.as_deref().into_iter().chain(self.pixel.as_deref())
+        let own =
+            [Stage::Vertex, Stage::Geometry, Stage::Pixel].into_iter().filter(|stage| self.assigned.contains(stage));
+        let chosen =
+            self.options().flat_map(|option| option.vertex.iter().chain(&option.geometry).chain(&option.pixel));
+        own.filter_map(|stage| self.shader(stage).as_deref()).chain(chosen.map(|shader| &**shader))
+    }
+
+    /// Every object that it may choose, as a pass that sets that.
+    fn options(&self) -> impl Iterator<Item = &Self> {
+        self.choices.iter().flat_map(|choice| &choice.options).filter_map(|(_, option)| option.as_ref().ok())
+    }
+
+    /// Its [`Self::texture_names`], whatever it chooses.
+    pub fn possible_names(&self) -> impl Iterator<Item = &(u8, String)> {
+        [self].into_iter().chain(self.options()).flat_map(|pass| &pass.texture_names)
+    }
+
+    pub fn shader(&self, stage: Stage) -> &Option<Arc<Shader>> {
+        match stage {
+            Stage::Vertex => &self.vertex,
+            Stage::Geometry => &self.geometry,
+            Stage::Pixel | Stage::Fill => &self.pixel,
+        }
     }
 
     fn shader_slot(&mut self, stage: Stage) -> &mut Option<Arc<Shader>> {
         self.assigned.push(stage);
-        if stage == Stage::Vertex { &mut self.vertex } else { &mut self.pixel }
+        match stage {
+            Stage::Vertex => &mut self.vertex,
+            Stage::Geometry => &mut self.geometry,
+            Stage::Pixel | Stage::Fill => &mut self.pixel,
+        }
     }
 }
 
@@ -147,7 +189,15 @@ struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    fn new(unit: &'a Unit, sources: &'a Sources, options: Options<'a>) -> Fallible<Self> {
+    fn new(unit: &'a Unit, sources: &'a Sources, mut options: Options<'a>) -> Fallible<Self> {
+        // The host's order is for a pixel shader that no other comes before.
+        let mut settings =
+            unit.techniques.iter().flat_map(|technique| &technique.passes).flat_map(|pass| &pass.settings);
+        if settings
+            .any(|setting| matches!(setting.kind, tree::SettingKind::Shader { stage, .. } if stage != Stage::Pixel))
+        {
+            options.input_order = InputOrder::default();
+        }
         let defaults = Lowerer::new(unit, sources, options.arithmetic, Uniforms::Defaults, unit.work)?;
         Ok(Self { unit, sources, options, defaults, shaders: FxHashMap::default(), warnings: unit.faults.clone() })
     }

@@ -1,11 +1,13 @@
 //! Compiles one pass: its shaders, and a small program for the values of its states.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bare::{assembly, empty_pass};
-use super::{Assignment, Compiler, Pass, State, VERTEX_STAGES};
+use super::choice::{Choice, candidates};
+use super::{Assignment, Compiler, FIRST_VERTEX_SAMPLER, Pass, State, VERTEX_STAGES, first_stage};
 use crate::front::hlsl::tree::{self, Compilation, Definition, Operand, Setting, SettingKind};
 use crate::front::hlsl::{
     Annotations, BufferMember, Compiled, Entry, Handle, Lowerer, ObjectSource, Scalar, Shape, Type,
@@ -107,11 +109,11 @@ impl<'c, 'a> PassBuilder<'c, 'a> {
 
     pub fn attach(&mut self, linked: Linked) -> Fallible<()> {
         let stage = linked.shader.profile.stage;
-        let first = if stage == Stage::Vertex { VERTEX_STAGES } else { 0 };
+        let first = first_stage(stage);
         for &(stage, sampler) in &linked.samplers {
-            self.apply_sampler(first + stage, sampler)?;
+            self.apply_sampler(first.saturating_add(stage), sampler)?;
         }
-        linked.textures.iter().for_each(|&(stage, texture)| self.name_stage(first + stage, texture));
+        linked.textures.iter().for_each(|&(stage, texture)| self.name_stage(first.saturating_add(stage), texture));
         self.pass.buffer_members.extend(linked.buffer_members);
         self.placed_globals.insert(stage, linked.placed_globals);
         *self.pass.shader_slot(stage) = Some(linked.shader);
@@ -132,8 +134,6 @@ impl<'c, 'a> PassBuilder<'c, 'a> {
     }
 
     fn apply(&mut self, &Setting { ref name, kind, value, .. }: &Setting, index: u16) -> Fallible<()> {
-        /// `D3DVERTEXTEXTURESAMPLER0`, the first of four.
-        const FIRST_VERTEX_SAMPLER: u16 = 257;
         self.lowerer.flow.check_limits(name.span)?;
         let is_vertex_sampler = (FIRST_VERTEX_SAMPLER..FIRST_VERTEX_SAMPLER + 4).contains(&index)
             && !matches!(kind, SettingKind::Words(State::ShaderConstant(..)));
@@ -144,9 +144,14 @@ impl<'c, 'a> PassBuilder<'c, 'a> {
                 self.apply_shader(stage, value, is_chosen_by_uniform)?
             }
             SettingKind::Sampler => {
-                let sampler = self.compiler.defaults.object(value)?;
-                self.name_stage(stage, sampler);
-                self.apply_sampler(stage, sampler)?;
+                let set = |builder: &mut PassBuilder<'_, 'a>, sampler| {
+                    builder.name_stage(stage, sampler);
+                    builder.apply_sampler(stage, sampler)
+                };
+                if !self.choose(value, set)? {
+                    let sampler = self.compiler.defaults.object(value)?;
+                    set(self, sampler)?;
+                }
             }
             SettingKind::Texture => {
                 let texture = self.compiler.defaults.object(value)?;
@@ -183,18 +188,53 @@ impl<'c, 'a> PassBuilder<'c, 'a> {
         Ok(())
     }
 
-    fn apply_shader(&mut self, stage: Stage, value: Operand, is_chosen_by_uniform: bool) -> Fallible<()> {
-        let Some(definition) = self.compiler.defaults.object(value)?.definition else {
-            *self.pass.shader_slot(stage) = None;
-            return Ok(());
+    /// Leaves an object to be chosen when the pass is drawn, unless there is no need or no way. Returns whether it did.
+    fn choose(
+        &mut self,
+        value: Operand,
+        set: impl Fn(&mut PassBuilder<'_, 'a>, ObjectSource) -> Fallible<()>,
+    ) -> Fallible<bool> {
+        let (unit, word) = (self.compiler.unit, self.lowerer.expression(value)?[0]);
+        let varies = self.lowerer.flow.ir.constant(word).is_none();
+        let Some(words) = varies.then(|| candidates(value, unit, &mut self.lowerer)).flatten() else {
+            return Ok(false);
         };
+        let (span, mut options) = (unit[value].span, Vec::new());
+        for word in BTreeSet::from_iter(words) {
+            let mut builder = PassBuilder::new(self.compiler, span)?;
+            let outcome = set(&mut builder, self.lowerer.object_with(word));
+            let pass = builder.finish();
+            options.push((word, outcome.map(|()| pass)));
+        }
+        self.pass.choices.push(Choice { span, word: self.words.len(), options });
+        self.words.push(word);
+        Ok(true)
+    }
+
+    fn apply_shader(&mut self, stage: Stage, value: Operand, is_chosen_by_uniform: bool) -> Fallible<()> {
         let span = self.compiler.unit[value].span;
+        if self.choose(value, |builder, shader| builder.set_shader(stage, shader, span))? {
+            let usual = self.compiler.defaults.object(value).ok().and_then(|shader| shader.definition);
+            let linked = usual.and_then(|definition| self.compiler.shaders.get(&definition));
+            *self.pass.shader_slot(stage) = linked.map(|linked| linked.shader.clone());
+            self.pass.assigned.retain(|&own| own != stage);
+            return Ok(());
+        }
         if is_chosen_by_uniform {
             self.compiler.warnings.push(Fault::new(span, "madfx chooses this shader once, by the variables' defaults"));
         }
+        let shader = self.compiler.defaults.object(value)?;
+        self.set_shader(stage, shader, span)
+    }
+
+    fn set_shader(&mut self, stage: Stage, shader: ObjectSource, span: Span) -> Fallible<()> {
+        let Some(definition) = shader.definition else {
+            *self.pass.shader_slot(stage) = None;
+            return Ok(());
+        };
         let linked = self.compiler.shader(definition, span)?;
         if linked.shader.profile.stage != stage {
-            let wanted = if stage == Stage::Pixel { "pixel" } else { "vertex" };
+            let wanted = format!("{stage:?}").to_lowercase();
             let message = format!("expected a {wanted} shader, but this is {}", linked.shader.profile);
             return Err(Fault::new(linked.shader.span, message));
         }

@@ -80,7 +80,7 @@ const SCALARS: [(&str, Scalar, Precision); 12] = [
 ];
 
 /// The compiler of 2004 takes these in any case.
-const OBJECTS: [(&str, Object, Option<Layout>); 14] = [
+const OBJECTS: [(&str, Object, Option<Layout>); 15] = [
     ("sampler", Object::Sampler, None),
     ("SamplerState", Object::Sampler, None),
     ("sampler1D", Object::Sampler, Some(Layout::Line)),
@@ -95,12 +95,13 @@ const OBJECTS: [(&str, Object, Option<Layout>); 14] = [
     ("string", Object::String, None),
     ("PixelShader", Object::Shader, None),
     ("VertexShader", Object::Shader, None),
+    ("GeometryShader", Object::Shader, None),
 ];
 
 #[rustfmt::skip]
-const OPAQUE: [&str; 26] = [
+const OPAQUE: [&str; 25] = [
     "stateblock", "BlendState", "DepthStencilState", "RasterizerState", "DepthStencilView", "RenderTargetView",
-    "GeometryShader", "SamplerComparisonState", "Texture1DArray", "Texture2DArray", "Texture2DMS", "Texture2DMSArray",
+    "SamplerComparisonState", "Texture1DArray", "Texture2DArray", "Texture2DMS", "Texture2DMSArray",
     "TextureCubeArray", "Buffer", "ByteAddressBuffer", "StructuredBuffer", "AppendStructuredBuffer",
     "ConsumeStructuredBuffer", "RWBuffer", "RWByteAddressBuffer", "RWStructuredBuffer", "RWTexture1D",
     "RWTexture1DArray", "RWTexture2D", "RWTexture2DArray", "RWTexture3D",

@@ -2,7 +2,7 @@
 
 use Feature::*;
 
-use crate::front::Stage::{self, Fill, Pixel, Vertex};
+use crate::front::Stage::{self, Fill, Geometry, Pixel, Vertex};
 use crate::front::{Language, Profile};
 use crate::ir::{Arithmetic, Semantic, Usage};
 
@@ -75,7 +75,7 @@ const fn target(
 
 /// Today's compiler takes `ps_1_x` for `ps_2_0`, and so does this table.
 #[rustfmt::skip]
-static TARGETS: [Target; 32] = [
+static TARGETS: [Target; 35] = [
     target("ps_1_0", Pixel, 1, PLAIN_PIXEL, PS_2_0),
     target("ps_1_1", Pixel, 1, PLAIN_PIXEL, PS_2_0),
     target("ps_1_2", Pixel, 1, PLAIN_PIXEL, PS_2_0),
@@ -106,6 +106,9 @@ static TARGETS: [Target; 32] = [
     target("vs_4_0", Vertex, 4, VERTEX_3, AMPLE),
     target("vs_4_1", Vertex, 4, &[ExplicitLevel, UniformLoops, Branches, Gather], AMPLE),
     target("vs_5_0", Vertex, 5, &[ExplicitLevel, UniformLoops, Branches, Gather], AMPLE),
+    target("gs_4_0", Geometry, 4, VERTEX_3, AMPLE),
+    target("gs_4_1", Geometry, 4, &[ExplicitLevel, UniformLoops, Branches, Gather], AMPLE),
+    target("gs_5_0", Geometry, 5, &[ExplicitLevel, UniformLoops, Branches, Gather], AMPLE),
     target("ps_4_0_level_9_0", Pixel, 2, PLAIN_PIXEL, PS_2_0),
     target("vs_4_0_level_9_0", Vertex, 2, &[UniformLoops], VS_2),
 ];
@@ -150,7 +153,7 @@ impl Target {
         self.model >= 4 || self.name.contains("level")
     }
 
-    /// A technique's shaders run by the rules of Direct3D 9, whatever their profile.
+    /// A plain `technique`'s shaders run by the rules of Direct3D 9, whatever their profile.
     pub fn profile(&self, arithmetic: Arithmetic) -> Profile {
         let model = if arithmetic == Arithmetic::Legacy { self.model.min(3) } else { self.model };
         Profile { stage: self.stage, language: Language::Hlsl, model, name: self.name.to_owned() }
@@ -174,7 +177,7 @@ impl Target {
             Vertex if self.model < 3 && !self.is_modern() => {
                 is_interpolated(semantic) || matches!(usage, Usage::Position | Usage::Fog | Usage::PointSize)
             }
-            Vertex | Fill => true,
+            Vertex | Geometry | Fill => true,
         }
     }
 }

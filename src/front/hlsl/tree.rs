@@ -31,6 +31,8 @@ pub(crate) struct Unit {
     /// How many words the uniforms among them have.
     pub uniform_words: usize,
     pub techniques: Vec<Technique>,
+    /// Whether those are of Direct3D 10 or 11.
+    pub is_modern_effect: bool,
     /// All that is wrong with the file. None of it need keep a shader from being drawn.
     pub faults: Vec<Fault>,
     /// What checking took, towards the program size limit.
@@ -125,6 +127,9 @@ pub(crate) struct Function {
     /// A method's first is `this`.
     pub parameters: Vec<Parameter>,
     pub is_method: bool,
+    /// A geometry shader's `[maxvertexcount]` and `[instance]`.
+    pub most_vertices: Option<u32>,
+    pub instances: Option<u32>,
     /// `None` if there is only a prototype.
     pub body: Option<Body>,
 }
@@ -242,6 +247,8 @@ pub(crate) enum ExpressionKind {
     /// Its inputs, and the targets of its outputs.
     Intrinsic(Intrinsic, Vec<Operand>, Vec<Operand>),
     Texture(Box<TextureCall>),
+    /// A stream's `Append`, or with no vertex its `RestartStrip`.
+    Emit(Option<Operand>),
     /// It has a value, but Microsoft's compiler refuses a shader whose results depend on it.
     Suspect(Operand, Fault),
     Invalid(Fault),

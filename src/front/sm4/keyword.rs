@@ -106,11 +106,24 @@ pub(super) const SIZE_FORMATS: Keywords<SizeFormat> = Keywords {
     words: &[(1, "rcpFloat", SizeFormat::Reciprocal), (2, "uint", SizeFormat::Uint)],
 };
 
-/// An input that comes from the rasteriser.
+/// The meaning is the number of corners.
+pub(super) const PRIMITIVES: Keywords<u8> = Keywords {
+    description: "a kind of primitive",
+    words: &[(1, "point", 1), (2, "line", 2), (3, "triangle", 3), (6, "lineadj", 4), (7, "triangleadj", 6)],
+};
+
+/// The meaning is the number of corners.
+pub(super) const TOPOLOGIES: Keywords<u8> = Keywords {
+    description: "`pointlist`, `linestrip` or `trianglestrip`",
+    words: &[(1, "pointlist", 1), (3, "linestrip", 2), (5, "trianglestrip", 3)],
+};
+
+/// An input or an output that means something to the rasteriser.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum SystemValue {
     Position,
     IsFrontFace,
+    VertexId,
     /// An index among things of which there is only one.
     Zero,
     /// One that depends on how a game draws its triangles.
@@ -125,6 +138,7 @@ pub(super) const SYSTEM_VALUES: Keywords<SystemValue> = Keywords {
         (3, "cull_distance", SystemValue::Unknown),
         (4, "rendertarget_array_index", SystemValue::Zero),
         (5, "viewport_array_index", SystemValue::Zero),
+        (6, "vertex_id", SystemValue::VertexId),
         (7, "primitive_id", SystemValue::Unknown),
         (8, "instance_id", SystemValue::Zero),
         (9, "is_front_face", SystemValue::IsFrontFace),

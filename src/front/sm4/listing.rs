@@ -20,7 +20,14 @@ pub(super) struct Declarations {
     pub lengths: Vec<(Register, u32)>,
     pub resources: Vec<(Register, Resource)>,
     pub inputs: Vec<InputDeclaration>,
+    /// The outputs that are system values, with their places.
+    pub system_outputs: Vec<(u32, SystemValue, Span)>,
     pub immediate_buffer: Option<Vec<[u32; 4]>>,
+    /// The parts of a geometry shader's [`Emission`](crate::front::Emission).
+    pub takes: Option<u8>,
+    pub gives: Option<u8>,
+    pub most_vertices: Option<u32>,
+    pub instances: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -77,7 +84,7 @@ pub(super) struct Operand {
 pub(super) enum Place {
     Literal([u32; 4]),
     Register(Register),
-    /// An element of an array, or in `v[…]` one of the inputs.
+    /// An element of an array, or in `v[…]` one of the inputs. In `v[…][2]` it is a corner of the register `v2`.
     Element(Register, Index),
 }
 

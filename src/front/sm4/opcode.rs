@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use self::Action::{Always, Declare, Dot, Each, Needs, Snap, When};
 use self::Formula::{Many, One, Plain, Two, TwoResults};
-use self::Role::{Float, Int, Label, Sampler, Scalar, Texture, Untyped};
+use self::Role::{Float, Int, Label, Sampler, Scalar, Stream, Texture, Untyped};
 use super::integer;
 use super::register::File;
 use crate::ir::Binary::*;
@@ -35,6 +35,7 @@ pub(super) enum Role {
     Texture,
     Sampler,
     Label,
+    Stream,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -48,6 +49,11 @@ pub(super) enum Action {
     Always(Control),
     /// Only if the first operand passes the `_z` or `_nz` test.
     When(Control),
+    /// A geometry shader emits a vertex, then ends its strip, or does one of the two.
+    Emit {
+        adds_vertex: bool,
+        ends_strip: bool,
+    },
     Declare(Form),
     /// It cannot run, for lack of the named feature.
     Needs(&'static str),
@@ -109,6 +115,12 @@ pub(super) enum Form {
     Input,
     SystemInput,
     Output,
+    SystemOutput,
+    Primitive,
+    Topology,
+    MostVertices,
+    Instances,
+    Stream,
     Temps,
     IndexableTemp,
     IndexRange,
@@ -130,6 +142,10 @@ const fn access(code: u32, name: &'static str, sources: &'static [Role], access:
 
 const fn declare(code: u32, name: &'static str, form: Form) -> Opcode {
     op(code, name, BARE, Declare(form))
+}
+
+const fn emit(code: u32, name: &'static str, sources: &'static [Role], [adds_vertex, ends_strip]: [bool; 2]) -> Opcode {
+    op(code, name, (&[], sources), Action::Emit { adds_vertex, ends_strip })
 }
 
 const fn needs(code: u32, name: &'static str, feature: &'static str) -> Opcode {
@@ -271,6 +287,13 @@ static OPCODES: &[Opcode] = &[
     op(63, "retc", TEST, When(Control::Return)),
     op(13, "discard", TEST, When(Control::Discard)),
     op(58, "nop", BARE, Always(Control::Nothing)),
+    // Geometry
+    emit(19, "emit", &[], [true, false]),
+    emit(9, "cut", &[], [false, true]),
+    emit(20, "emitThenCut", &[], [true, true]),
+    emit(117, "emit_stream", &[Stream], [true, false]),
+    emit(118, "cut_stream", &[Stream], [false, true]),
+    emit(119, "emitThenCut_stream", &[Stream], [true, true]),
     // Declarations
     declare(106, "dcl_globalFlags", Form::GlobalFlags),
     declare(53, "dcl_immediateConstantBuffer", Form::ImmediateBuffer),
@@ -284,6 +307,13 @@ static OPCODES: &[Opcode] = &[
     declare(99, "dcl_input_ps_sgv", Form::SystemInput),
     declare(100, "dcl_input_ps_siv", Form::SystemInput),
     declare(101, "dcl_output", Form::Output),
+    declare(102, "dcl_output_sgv", Form::SystemOutput),
+    declare(103, "dcl_output_siv", Form::SystemOutput),
+    declare(93, "dcl_inputprimitive", Form::Primitive),
+    declare(92, "dcl_outputtopology", Form::Topology),
+    declare(94, "dcl_maxout", Form::MostVertices),
+    declare(206, "dcl_gsinstances", Form::Instances),
+    declare(143, "dcl_stream", Form::Stream),
     declare(104, "dcl_temps", Form::Temps),
     declare(105, "dcl_indexableTemp", Form::IndexableTemp),
     declare(91, "dcl_indexrange", Form::IndexRange),
@@ -365,6 +395,14 @@ impl Opcode {
         static BY_NAME: LazyLock<FxHashMap<String, &Opcode>> =
             LazyLock::new(|| Opcode::all().map(|opcode| (opcode.name.to_ascii_lowercase(), opcode)).collect());
         const MOST_WORDS: usize = 5;
+        let mnemonic = match mnemonic {
+            // The spellings of Microsoft's documentation.
+            "dcl_maxoutputvertexcount" => "dcl_maxout",
+            "dcl_gs_instances" => "dcl_gsinstances",
+            "emit_then_cut" => "emitthencut",
+            "emit_then_cut_stream" => "emitthencut_stream",
+            _ => mnemonic,
+        };
         let ends = mnemonic.match_indices('_').map(|(end, _)| end).chain([mnemonic.len()]).take(MOST_WORDS);
         ends.filter_map(|end| Some((*BY_NAME.get(&mnemonic[..end])?, &mnemonic[end..]))).last()
     }
@@ -396,6 +434,7 @@ impl Role {
             Texture => file == Some(File::Texture),
             Sampler => file == Some(File::Sampler),
             Label => file == Some(File::Label),
+            Stream => file == Some(File::Stream),
             _ if is_written => file.is_some_and(|file| file.is_variable() || file == File::Null),
             _ => file.is_none_or(File::is_readable),
         }
@@ -409,10 +448,16 @@ impl Form {
             Self::ConstantBuffer => file == File::ConstantBuffer,
             Self::Sampler => file == File::Sampler,
             Self::Resource => file == File::Texture,
-            Self::Input | Self::SystemInput | Self::IndexRange => matches!(file, File::Input | File::CoverageIn),
-            Self::Output => file.is_variable() && !matches!(file, File::Temp | File::IndexableTemp),
+            Self::Input | Self::SystemInput | Self::IndexRange => {
+                matches!(file, File::Input | File::CoverageIn | File::PrimitiveId | File::Instance)
+            }
+            Self::Stream => file == File::Stream,
+            Self::Output | Self::SystemOutput => {
+                file.is_variable() && !matches!(file, File::Temp | File::IndexableTemp)
+            }
             Self::IndexableTemp => file == File::IndexableTemp,
             Self::GlobalFlags | Self::ImmediateBuffer | Self::Temps => false,
+            Self::Primitive | Self::Topology | Self::MostVertices | Self::Instances => false,
         }
     }
 }

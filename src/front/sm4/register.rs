@@ -1,4 +1,4 @@
-//! The register files of a pixel shader.
+//! The register files of a shader.
 
 /// The components' letters, in order.
 pub(super) const COMPONENTS: [char; 4] = ['x', 'y', 'z', 'w'];
@@ -19,25 +19,31 @@ pub(super) enum File {
     ConstantBuffer = 8,
     ImmediateBuffer = 9,
     Label = 10,
+    PrimitiveId = 11,
     Depth = 12,
     Null = 13,
     CoverageOut = 15,
+    Stream = 16,
     CoverageIn = 35,
+    Instance = 37,
     DepthAtLeast = 38,
     DepthAtMost = 39,
 }
 
 /// Each file's name, and how many registers it has; 0 for a single register with no number.
-const FILES: [(File, &str, u32); 15] = [
+const FILES: [(File, &str, u32); 18] = [
     (File::Temp, "r", 4096),
     (File::Input, "v", 32),
-    (File::Output, "o", 8),
+    (File::Output, "o", 32),
     (File::IndexableTemp, "x", 4096),
     (File::Sampler, "s", 16),
     (File::Texture, "t", 128),
     (File::ConstantBuffer, "cb", 15),
     (File::ImmediateBuffer, "icb", 0),
     (File::Label, "label", u32::MAX),
+    (File::PrimitiveId, "vPrim", 0),
+    (File::Stream, "m", 4),
+    (File::Instance, "vGSInstanceID", 0),
     (File::Depth, "oDepth", 0),
     (File::Null, "null", 0),
     (File::CoverageOut, "oMask", 0),
@@ -83,7 +89,7 @@ impl File {
 
     /// Direct3D cannot read outputs back, but in an edited listing the meaning is plain.
     pub fn is_readable(self) -> bool {
-        !matches!(self, Self::Sampler | Self::Texture | Self::Label | Self::Null)
+        !matches!(self, Self::Sampler | Self::Texture | Self::Label | Self::Stream | Self::Null)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The pass states that madfx honours, and their values once the globals are known.
 
+pub(super) mod objects;
 pub(super) mod reshade;
 pub(super) mod table;
 

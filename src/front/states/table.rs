@@ -94,6 +94,7 @@ const fn constants(stage: Stage, bank: Bank) -> Meaning {
 const STATES: &[(&str, Meaning)] = &[
     ("PixelShader", Meaning::Shader(Pixel)),
     ("VertexShader", Meaning::Shader(Vertex)),
+    ("GeometryShader", Meaning::Shader(Stage::Geometry)),
     ("PixelShaderConstant PixelShaderConstantF PixelShaderConstant1", constants(Pixel, Bank::Float)),
     ("PixelShaderConstant2 PixelShaderConstant3 PixelShaderConstant4", constants(Pixel, Bank::Float)),
     ("PixelShaderConstantI", constants(Pixel, Bank::Int)),

@@ -50,6 +50,9 @@ impl Grammar {
                 "inout" => (modifiers.is_in, modifiers.is_out) = (true, true),
                 "row_major" | "column_major" => modifiers.packs_rows = Some(word.is("row_major")),
                 "unsigned" if next.text.starts_with("int") => break,
+                // The length of a geometry shader's input says the same.
+                "point" | "line" | "triangle" | "lineadj" | "triangleadj"
+                    if input.rest().get(2).is_some_and(|third| third.kind == TokenKind::Name) => {}
                 other if PASSED_OVER.contains(&other) => {}
                 _ => break,
             }
@@ -60,7 +63,7 @@ impl Grammar {
 
     /// `None` for a stray semicolon.
     pub(super) fn item<'a>(&self, input: Tokens<'a>) -> Parsed<'a, Option<Item>> {
-        let (input, _) = self.attributes(input)?;
+        let (input, attributes) = self.attributes(input)?;
         let keyword = input.peek().map(|first| first.text.to_ascii_lowercase()).unwrap_or_default();
         let (rest, item) = match keyword.as_str() {
             "technique" | "technique10" | "technique11" => (|i| self.technique(i)).map(Item::Technique).parse(input)?,
@@ -73,7 +76,10 @@ impl Grammar {
             _ if input.starts_with("interface") => {
                 return fail(Fault::new(input.span(), "madfx does not run shaders with interfaces"));
             }
-            _ => return self.member(input),
+            _ => match self.member(input)? {
+                (rest, Some(Item::Function(function))) => (rest, Item::Function(Function { attributes, ..function })),
+                other => return Ok(other),
+            },
         };
         Ok((rest, Some(item)))
     }
@@ -108,7 +114,10 @@ impl Grammar {
             body,
         )
             .parse(input)?;
-        Ok((rest, Function { modifiers, result, name, parameters, semantic: bindings.semantic, body }))
+        Ok((
+            rest,
+            Function { modifiers, result, name, parameters, semantic: bindings.semantic, attributes: Vec::new(), body },
+        ))
     }
 
     pub(super) fn starts_declaration(&self, input: Tokens<'_>) -> bool {

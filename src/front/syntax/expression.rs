@@ -202,6 +202,7 @@ impl Grammar {
             (TokenKind::Name, _) if first.is("compile") => cut((name, name, |i| self.arguments(i)))
                 .map(|(profile, function, arguments)| ExprKind::Compile { profile, function, arguments })
                 .parse(after)?,
+            (TokenKind::Name, "(") if first.is("CompileShader") => self.compile_shader(after)?,
             (TokenKind::Name, "<") if first.is("vector") || first.is("matrix") => {
                 match (|i| self.type_name(i), |i| self.arguments(i)).parse(input) {
                     Ok((rest, (ty, arguments))) => (rest, ExprKind::Construct(Box::new(ty), arguments)),

@@ -2,6 +2,7 @@
 
 mod declaration;
 mod expression;
+mod pass_call;
 mod statement;
 mod technique;
 mod tree;

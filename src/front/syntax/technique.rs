@@ -8,8 +8,7 @@ use nom::sequence::{delimited, preceded, terminated};
 
 use super::expression::{ADDITIVE, spanning};
 use super::{Expr, ExprKind, Grammar, Pass, StateAssignment, Technique, enclosed, name};
-use crate::front::parse::{Parsed, Tokens, caseless, exactly, fail};
-use crate::source::Fault;
+use crate::front::parse::{Parsed, Tokens, caseless, exactly};
 
 fn semicolons(input: Tokens<'_>) -> Parsed<'_, usize> {
     many0_count(exactly(";")).parse(input)
@@ -18,14 +17,9 @@ fn semicolons(input: Tokens<'_>) -> Parsed<'_, usize> {
 impl Grammar {
     pub(super) fn technique<'a>(&self, input: Tokens<'a>) -> Parsed<'a, Technique> {
         let (rest, keyword) = name(input)?;
-        if !keyword.text.eq_ignore_ascii_case("technique") {
-            return fail(
-                Fault::new(keyword.span, format!("madfx does not run `{}` techniques", keyword.text))
-                    .help("remove the technique, and name the pixel shader's function with --entry"),
-            );
-        }
+        let (span, is_modern) = (keyword.span, !keyword.text.eq_ignore_ascii_case("technique"));
         (opt(name), |i| self.annotations(i), enclosed("{", |i| self.pass(i), "}"))
-            .map(|(name, annotations, passes)| Technique { name, span: keyword.span, annotations, passes })
+            .map(|(name, annotations, passes)| Technique { name, span, is_modern, annotations, passes })
             .parse(rest)
     }
 
@@ -36,13 +30,17 @@ impl Grammar {
     }
 
     pub(super) fn states<'a>(&self, input: Tokens<'a>) -> Parsed<'a, Vec<StateAssignment>> {
-        let state = |i| {
+        let state = |i: Tokens<'a>| {
+            if i.rest().get(1).is_some_and(|second| second.is("(")) {
+                return terminated(|i| self.pass_call(i), semicolons).parse(i);
+            }
             let index = preceded(exactly("["), cut(terminated(|i| self.expression(i), exactly("]"))));
             (name, opt(index), exactly("="), |i| self.state_value(i), exactly(";"), semicolons)
-                .map(|(name, index, _, value, ..)| StateAssignment { name, index, value })
+                .map(|(name, index, _, value, ..)| vec![StateAssignment { name, index, value }])
                 .parse(i)
         };
-        self.nested(input, enclosed("{", state, "}"))
+        let (rest, states) = self.nested(input, enclosed("{", state, "}"))?;
+        Ok((rest, states.into_iter().flatten().collect()))
     }
 
     /// Besides an initializer, this can be `<variable>` or `float4<1, 0, 0, 1>`.

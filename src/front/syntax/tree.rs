@@ -109,6 +109,7 @@ pub(crate) struct Function {
     pub name: Name,
     pub parameters: Vec<Parameter>,
     pub semantic: Option<Name>,
+    pub attributes: Vec<Attribute>,
     /// `None` for a prototype.
     pub body: Option<Vec<Statement>>,
 }
@@ -131,6 +132,8 @@ pub(crate) struct Buffer {
 pub(crate) struct Technique {
     pub name: Option<Name>,
     pub span: Span,
+    /// Whether it is a `technique10` or a `technique11`.
+    pub is_modern: bool,
     pub annotations: Vec<Declaration>,
     pub passes: Vec<Pass>,
 }

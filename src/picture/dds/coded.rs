@@ -29,7 +29,7 @@ pub(super) fn is_signed(format: Format) -> bool {
 }
 
 /// Fills `texels` with one face or slice, as [`packing`] has them.
-pub(super) fn decode(format: Format, data: &[u8], [width, height]: [usize; 2], texels: &mut [u8]) -> Outcome<()> {
+pub fn decode(format: Format, data: &[u8], [width, height]: [usize; 2], texels: &mut [u8]) -> Outcome<()> {
     let mut data = Cow::from(data);
     if matches!(format, Format::BC3_UNORM | Format::BC3_UNORM_PREMULTIPLIED_ALPHA | Format::BC3_UNORM_RXGB) {
         data.to_mut().as_chunks_mut().0.iter_mut().for_each(order_ends);

@@ -8,6 +8,7 @@ mod pixel_format;
 mod storage;
 mod write;
 
+pub(super) use coded::decode as decode_blocks;
 use header::Header;
 pub use storage::DdsFormat;
 use storage::Storage;

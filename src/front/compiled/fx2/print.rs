@@ -11,11 +11,9 @@ use super::{Effect, Item, Link, Parameter, Pass, State, Value, read, states};
 use crate::front::asm;
 use crate::front::compiled::text::{Source, Term, assembly, check_length, identifier, quoted, vector};
 use crate::front::compiled::variable::{Declarer, Kind, Number, Variable, initializer, unused_name};
+use crate::front::effect::FIRST_VERTEX_SAMPLER;
 use crate::ir::Bank;
 use crate::source::{Cursor, Fallible};
-
-/// The stage of a vertex shader's first sampler.
-const FIRST_VERTEX_SAMPLER: u16 = 257;
 
 pub(super) fn effect(effect: &Effect<'_>) -> Fallible<String> {
     let unused = |wanted| unused_name(wanted, effect.variables());
@@ -181,7 +179,8 @@ impl<'e, 'a> Printer<'e, 'a> {
                 format!("({}[{}])", self.reference(path, state)?, self.index(*code)?)
             }
             (Some(Link::Code(code)), items) => format!("({})", self.expression(*code, items.len())?),
-            (None, [Item::Number(Number::Int, word)]) if !matches!(state.name, "Texture[]" | "Sampler[]") => {
+            // Of a list of integers, as for `BorderColor = { 1, 1, 1, 0 }`, Direct3D heeds only the first.
+            (None, [Item::Number(Number::Int, word), ..]) if !matches!(state.name, "Texture[]" | "Sampler[]") => {
                 states::word(state.name, *word)
             }
             (None, [Item::Number(number @ (Number::Float | Number::Bool), word)]) => number.literal(*word),

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use super::text::{Source, Term, assembly, identifier, vector};
 use super::variable::{Declarer, Kind, Number, Shape, Variable, initializer, unused_name};
+use crate::front::effect::FIRST_VERTEX_SAMPLER;
 use crate::front::sm4;
 use crate::source::{Cursor, Fallible};
 
@@ -98,7 +99,6 @@ impl Effect<'_> {
         Shader { code, samplers, buffers }: &Shader,
         source: &mut Source,
     ) -> Fallible<()> {
-        const FIRST_VERTEX_SAMPLER: u16 = 257;
         let lacking = |what: &str| code.damaged(format_args!("this shader uses {what} that the effect lacks"));
         let listing = sm4::disassemble(code.rest(), &|_, _| None)
             .map_err(|fault| fault.help(format!("that counts from byte {}, where the shader starts", code.offset())))?;

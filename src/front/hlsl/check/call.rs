@@ -80,6 +80,9 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Fallible<Operand> {
         let (object, arguments) = (self.expression(object)?, self.expressions(written)?);
+        if let Some((_, vertex)) = self.ty(object).stream() {
+            return self.stream_method(vertex.clone(), name, &arguments, span);
+        }
         match self.ty(object) {
             Type::Object(Object::Texture(_)) => self.texture_method(object, name, &arguments, span),
             Type::Object(Object::Opaque(kind)) => Err(Fault::new(span, format!("madfx cannot use a `{kind}`"))),

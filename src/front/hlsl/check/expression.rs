@@ -86,7 +86,7 @@ impl<'a> Checker<'a> {
             ExprKind::States(states) => {
                 let (value, definition) = self.define(Object::Sampler, Definition::States(Vec::new()), span);
                 // Only an effect has states: a shader that is compiled by itself loses them.
-                if self.is_legacy() || self.is_reshade() {
+                if self.is_legacy() || self.is_reshade() || self.unit.is_modern_effect {
                     self.defer(Pending::States(definition, states));
                 }
                 Ok(value)

@@ -77,7 +77,10 @@ impl<'a> Checker<'a> {
         let variables = parameters.iter().map(|parameter| parameter.variable).collect();
         let (semantic, is_method) = (self.semantic(written.semantic.as_ref()), this.is_some());
         let body = written.body.as_ref().map(|_| Body::default());
-        let function = Function { name: name.clone(), result, semantic, parameters, is_method, body };
+        let most_vertices = self.count_in(&written.attributes, "maxvertexcount")?;
+        let instances = self.count_in(&written.attributes, "instance")?;
+        let function =
+            Function { name: name.clone(), result, semantic, parameters, is_method, most_vertices, instances, body };
         let handle = match earlier {
             Some(earlier) => self.redeclare(earlier, function)?,
             None => {

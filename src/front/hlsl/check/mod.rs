@@ -15,7 +15,9 @@ mod names;
 mod operator;
 mod register;
 mod reshade;
+mod state_object;
 mod statement;
+mod stream;
 mod target;
 mod technique;
 mod texture;
@@ -60,6 +62,8 @@ pub(crate) fn check(items: &[Item], sources: &Sources, rules: Rules) -> Fallible
         function: None,
         dependence: Dependence::Literal,
         being_declared: None,
+        bodies: FxHashMap::default(),
+        streams: FxHashMap::default(),
         fatal: None,
         used_early: FxHashSet::default(),
         labels: FxHashMap::default(),
@@ -73,6 +77,8 @@ pub(crate) fn check(items: &[Item], sources: &Sources, rules: Rules) -> Fallible
             names::Origin::Statement,
         )?;
     }
+    let is_modern = |item: &Item| matches!(item, Item::Technique(technique) if technique.is_modern);
+    checker.unit.is_modern_effect = !checker.is_legacy() && items.iter().any(is_modern);
     checker.items(items);
     while let Some((place, pending)) = checker.pending.pop_front() {
         checker.names.place = place;
@@ -115,6 +121,10 @@ struct Checker<'a> {
     dependence: Dependence,
     /// The local whose initializer is being checked.
     being_declared: Option<Rc<str>>,
+    /// What is in the braces of each state object, by its whole name.
+    bodies: FxHashMap<Rc<str>, &'a [syntax::StateAssignment]>,
+    /// By their names, such as `PointStream<Vertex>`.
+    streams: FxHashMap<String, Type>,
     fatal: Option<Fault>,
     /// The functions that were used outside any body, and so perhaps by their prototypes.
     used_early: FxHashSet<Handle<Function>>,

@@ -1,24 +1,29 @@
 //! Techniques, `compile`, and the states of passes and samplers.
 
 use super::{Checker, Pending, mistake};
-use crate::front::Dimension;
 use crate::front::hlsl::tree::{
     Compilation, Definition, Dependence, ExpressionKind, Operand, Pass, Setting, SettingKind, Technique,
 };
 use crate::front::hlsl::{Handle, Object, Scalar, Target, Type};
+use crate::front::states::objects::StateObject;
 use crate::front::states::table::{self, Meaning, Values};
 use crate::front::states::{State, reshade};
 use crate::front::syntax::{self, BinaryOperator, Expr, ExprKind, Name, StateAssignment};
+use crate::front::{Dimension, Stage};
 use crate::source::limits;
 use crate::source::{Fallible, Fault, Span};
 
 /// Microsoft's compiler gives no code for a mistake in a state.
-fn wrong_state(span: Span, message: impl Into<String>) -> Fault {
+pub(super) fn wrong_state(span: Span, message: impl Into<String>) -> Fault {
     Fault::new(span, message).refused(None)
 }
 
 impl<'a> Checker<'a> {
     pub(super) fn declare_technique(&mut self, technique: &'a syntax::Technique) -> Fallible<()> {
+        // A file may have both kinds, and each compiler passes over the other's.
+        if technique.is_modern != self.unit.is_modern_effect {
+            return Ok(());
+        }
         if let Some(excess) = technique.passes.get(limits::PASSES.most) {
             return Err(Fault::past_limit(excess.span, "this pass", limits::PASSES));
         }
@@ -48,11 +53,16 @@ impl<'a> Checker<'a> {
 
     /// `compile profile name(arguments)`.
     pub(super) fn compilation(&mut self, profile: &Name, name: &Name, written: &'a [Expr]) -> Fallible<Compilation> {
-        let unknown = || {
-            mistake(profile.span, "X3041", format!("`{}` is not a Direct3D 8 or 9 profile", profile.text))
-                .help("the usual ones are `ps_2_0`, `ps_2_a`, `ps_3_0`, `vs_2_0` and `vs_3_0`")
+        let (versions, usual) = match self.unit.is_modern_effect {
+            true => ("10 or 11", "`vs_4_0`, `gs_4_0`, `ps_4_0` and their like for `5_0`"),
+            false => ("8 or 9", "`ps_2_0`, `ps_2_a`, `ps_3_0`, `vs_2_0` and `vs_3_0`"),
         };
-        let target = Target::named(&profile.text).ok_or_else(unknown)?;
+        let unknown = || {
+            mistake(profile.span, "X3041", format!("`{}` is not a Direct3D {versions} profile", profile.text))
+                .help(format!("the usual ones are {usual}"))
+        };
+        let target = Target::named(&profile.text).filter(|target| target.stage != Stage::Geometry || !self.is_legacy());
+        let target = target.ok_or_else(unknown)?;
         if target.name.ends_with("_x") || target.is_modern() && self.is_lenient() {
             self.report(unknown());
         }
@@ -103,6 +113,11 @@ impl<'a> Checker<'a> {
         let mut settings = Vec::new();
         for state in states {
             let name = &state.name;
+            if let Some(kind) = StateObject::named(&name.text).filter(|_| !is_in_sampler) {
+                let checked = self.state_object(kind, state);
+                settings.extend(checked.unwrap_or_else(|fault| vec![self.faulty_setting(name, fault)]));
+                continue;
+            }
             match self.setting(state, is_in_sampler) {
                 Ok((index, parts)) => {
                     settings.extend(parts.into_iter().map(|(kind, value)| Setting {
@@ -112,13 +127,15 @@ impl<'a> Checker<'a> {
                         value,
                     }));
                 }
-                Err(fault) => {
-                    let value = self.recover(Err(fault), Type::UINT, name.span);
-                    settings.push(Setting { name: name.clone(), index: 0, kind: SettingKind::NotHonoured(0), value });
-                }
+                Err(fault) => settings.push(self.faulty_setting(name, fault)),
             }
         }
         settings
+    }
+
+    fn faulty_setting(&mut self, name: &Name, fault: Fault) -> Setting {
+        let value = self.recover(Err(fault), Type::UINT, name.span);
+        Setting { name: name.clone(), index: 0, kind: SettingKind::NotHonoured(0), value }
     }
 
     /// The index, and what is set there.
@@ -169,12 +186,7 @@ impl<'a> Checker<'a> {
     }
 
     fn object(&mut self, written: &'a Expr, kind: Object) -> Fallible<Operand> {
-        let is_null = match &written.kind {
-            ExprKind::Name(name) => name.eq_ignore_ascii_case("null"),
-            ExprKind::Number(number, _) => number.as_f32() == 0.0,
-            _ => false,
-        };
-        if is_null {
+        if written.is_null() {
             return Ok(self.add(ExpressionKind::Object(None), Type::Object(kind), written.span));
         }
         let value = self.expression(written)?;
@@ -206,12 +218,12 @@ impl<'a> Checker<'a> {
         Ok((kind, if is_list { self.cast(value, ty.into(), written.span)? } else { self.convert_to(value, ty)? }))
     }
 
-    fn word(&mut self, word: u32, span: Span) -> Operand {
+    pub(super) fn word(&mut self, word: u32, span: Span) -> Operand {
         self.add(ExpressionKind::Literal(word.into()), Type::UINT, span)
     }
 
     /// A `uint`, in which a name is first looked for among the state's own values.
-    fn enumerated(&mut self, values: Values, written: &'a Expr) -> Fallible<Operand> {
+    pub(super) fn enumerated(&mut self, values: Values, written: &'a Expr) -> Fallible<Operand> {
         match &written.kind {
             ExprKind::Name(name) => match values.find(name) {
                 Some(word) => return Ok(self.word(word, written.span)),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::names::{Origin, Symbol, declared_twice};
+use super::stream::is_stream;
 use super::{Checker, mistake};
 use crate::front::hlsl::declared::Declared;
 use crate::front::hlsl::intrinsic::hlsl_for_glsl;
@@ -58,6 +59,7 @@ impl<'a> Checker<'a> {
     pub(super) fn written_type(&mut self, written: &'a TypeName) -> Fallible<Declared> {
         match written {
             TypeName::Named(name) => self.named_type(name),
+            TypeName::Template { name, element, .. } if is_stream(name) => Ok(self.stream_type(name, element)?.into()),
             TypeName::Template { name, element, sizes } => self.template(name, element, sizes),
             TypeName::Inferred(span) => Err(mistake(*span, "X3000", "expected a type")),
             TypeName::Struct(written) => self.define_struct(written),

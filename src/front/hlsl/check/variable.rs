@@ -165,6 +165,9 @@ impl<'a> Checker<'a> {
         let span = declarator.name.span;
         let mut variable = self.variable(base, declarator, Storage::Static)?;
         variable.name = self.names.qualified(&variable.name)?;
+        if let Some(ExprKind::States(body)) = declarator.initializer.as_ref().map(|written| &written.kind) {
+            self.bodies.insert(variable.name.text.clone(), body);
+        }
         variable.is_const = modifiers.is_const;
         variable.registers = self.registers(&declarator.bindings)?;
         variable.pack_offset = self.pack_offset(&declarator.bindings, &variable.declared.ty);

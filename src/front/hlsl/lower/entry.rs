@@ -1,6 +1,6 @@
 //! A function as a shader: its inputs and outputs, by their semantics.
 
-use super::semantics::{Field, fields, rename_labels};
+use super::semantics::{Field, fields, promote_position, rename_labels};
 use super::{Lowerer, ObjectSource, Words};
 use crate::front::hlsl::audit::Trigger;
 use crate::front::hlsl::tree::{Compilation, Parameter, Variable};
@@ -40,6 +40,9 @@ impl Lowerer<'_> {
         self.start_statics(handle)?;
         self.flow.charge(function.parameters.iter().map(|parameter| unit[parameter.variable].declared.ty.size()).sum());
         self.flow.check_limits(span)?;
+        if target.stage == Stage::Geometry {
+            return self.geometry_shader(compilation, entry);
+        }
         let fields_of = |parameter: &Parameter| {
             let Variable { declared, name, semantic, .. } = &unit[parameter.variable];
             fields(&declared.ty, name, semantic.as_ref())
@@ -75,12 +78,17 @@ impl Lowerer<'_> {
         for (parameter, words) in function.parameters.iter().zip(&finals).filter(|(parameter, _)| parameter.is_out) {
             self.outputs(&fields_of(parameter), words, target, &mut outputs)?;
         }
+        // There a geometry shader may give the position.
+        let is_linked = unit.is_modern_effect && target.stage == Stage::Vertex;
+        if is_linked {
+            promote_position(&mut outputs);
+        }
         let (needed, word, code) = match target.stage {
             Stage::Vertex => (Semantic::POSITION, "POSITION", Some("X4541")),
             _ if target.model < 4 => (Semantic(Usage::Color, 0), "COLOR", Some("X4530")),
             _ => (Semantic(Usage::Color, 0), "SV_TARGET", None),
         };
-        if !outputs.iter().any(|&(output, _)| output == Output::Varying(needed, 0)) {
+        if !is_linked && !outputs.iter().any(|&(output, _)| output == Output::Varying(needed, 0)) {
             let fault = Fault::new(function.name.span, format!("this shader has no `{word}` output"));
             return Err(if target.model < 4 { fault.refused(code) } else { fault });
         }
@@ -110,7 +118,8 @@ impl Lowerer<'_> {
             return Err(fault.help("say what it receives, as in `float2 uv : TEXCOORD0`").refused("X3502"));
         };
         let (label, ir) = (field.label(), &mut self.flow.ir);
-        Ok(match (label.as_str(), field.parsed_semantic()) {
+        let is_linked = self.unit.is_modern_effect && stage == Stage::Pixel && !label.starts_with("sv_");
+        Ok(match (label.as_str(), if is_linked { field.link() } else { field.parsed_semantic() }) {
             ("vpos", _) => {
                 let ([x, y], zero) =
                     ([Axis::X, Axis::Y].map(|axis| ir.input(Input::Pixel(axis))), self.placeholder(None));
@@ -154,7 +163,9 @@ impl Lowerer<'_> {
         let mut words = words.iter();
         for field in fields {
             let is_plain_color = field.semantic.is_none() && target.stage != Stage::Vertex && outputs.is_empty();
-            let semantic = field.parsed_semantic().or(is_plain_color.then_some(Semantic(Usage::Color, 0)));
+            let is_linked = self.unit.is_modern_effect && target.stage == Stage::Vertex;
+            let semantic = if is_linked { field.link() } else { field.parsed_semantic() };
+            let semantic = semantic.or(is_plain_color.then_some(Semantic(Usage::Color, 0)));
             let semantic = semantic.ok_or_else(|| {
                 let fault = Fault::new(
                     field.span,
@@ -173,7 +184,8 @@ impl Lowerer<'_> {
                 semantic,
                 earlier.clone().any(|&(output, _)| output == Output::Varying(semantic, 0)),
             );
-            let is_clamped = target.stage == Stage::Vertex && target.model < 3 && semantic.0 == Usage::Color;
+            let is_clamped =
+                target.stage == Stage::Vertex && target.model < 3 && !is_linked && semantic.0 == Usage::Color;
             for (component, &word) in (0..).zip(words.by_ref().take(field.length)) {
                 let float = self.convert_word(word, field.scalar, Scalar::Float);
                 outputs.push((

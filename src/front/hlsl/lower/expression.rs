@@ -113,6 +113,7 @@ impl Lowerer<'_> {
                 self.intrinsic(*intrinsic, inputs, outputs, *span)?
             }
             ExpressionKind::Texture(call) => self.texture(call, *span)?.into_iter().take(ty.size()).collect(),
+            ExpressionKind::Emit(vertex) => self.emit(*vertex, *span).map(|()| Words::new())?,
             ExpressionKind::Suspect(value, fault) => {
                 let words = self.expression(*value)?;
                 self.doubt(&words, Trigger::Always, fault.clone());

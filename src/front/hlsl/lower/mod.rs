@@ -10,6 +10,7 @@ mod doubt;
 mod entry;
 mod expansion;
 mod expression;
+mod geometry;
 mod intrinsic;
 mod noise;
 mod operator;
@@ -28,8 +29,8 @@ use smallvec::SmallVec;
 use super::audit::Notes;
 use super::tree::{Definition, Function, Operand, Unit, Variable};
 use super::{Handle, Scalar, Target, Type};
-use crate::front::Grammar;
 use crate::front::flow::{self, Flow};
+use crate::front::{Emitter, Grammar};
 use crate::ir::{Arithmetic, Value};
 use crate::source::limits;
 use crate::source::{Fallible, Fault, Sources, Span};
@@ -75,6 +76,8 @@ pub(crate) struct Lowerer<'a> {
     /// An object's word is its index here. The first is `NULL`.
     objects: Vec<ObjectSource>,
     frames: Vec<Frame>,
+    /// A geometry shader's stream, and the type of its vertices.
+    emitter: Option<(Emitter, &'a Type)>,
     /// The objects that were sampled through. Until registers are assigned, a stage is an index here.
     sampled: Vec<usize>,
     /// Floats that were given as bits, and so may be denormal.
@@ -111,6 +114,7 @@ impl<'a> Lowerer<'a> {
             open: Vec::new(),
             objects: vec![ObjectSource::default()],
             frames: Vec::new(),
+            emitter: None,
             sampled: Vec::new(),
             unflushed: FxHashSet::default(),
             rolled_loops: 0,
@@ -178,6 +182,11 @@ impl<'a> Lowerer<'a> {
 
     pub fn object(&mut self, value: Operand) -> Fallible<ObjectSource> {
         self.object_index(value).map(|index| self.objects[index])
+    }
+
+    /// The object that has this word.
+    pub fn object_with(&self, word: u32) -> ObjectSource {
+        self.objects.get(word as usize).copied().unwrap_or_default()
     }
 }
 

@@ -5,7 +5,7 @@ use crate::front::hlsl::audit::Trigger;
 use crate::front::hlsl::{Scalar, Shape, Target, Type};
 use crate::front::syntax::Name;
 use crate::front::{InputOrder, Stage};
-use crate::ir::{Semantic, Usage, Value};
+use crate::ir::{Output, Semantic, Usage, Value};
 use crate::source::{Fault, Span};
 
 /// Up to four words that go in one register.
@@ -83,6 +83,14 @@ impl Field {
         Some(Semantic(usage, index.saturating_add(self.semantic.as_ref()?.1)))
     }
 
+    /// What it is to the shader before or after, in Direct3D 10 and later.
+    pub fn link(&self) -> Option<Semantic> {
+        let (text, offset) = self.semantic.as_ref()?;
+        let stem = text.trim_end_matches(|c: char| c.is_ascii_digit());
+        let index = text[stem.len()..].parse::<u16>().unwrap_or(0).saturating_add((*offset).into());
+        Some(Semantic::between_stages(&format!("{stem}{index}")))
+    }
+
     /// Whether a Direct3D 11 host would know the semantic. Any other, even `POSITION`, is only a label.
     fn is_provided(&self) -> bool {
         self.semantic.is_none()
@@ -93,6 +101,19 @@ impl Field {
     fn refusal(&self, code: &'static str, problem: &str) -> Fault {
         let written = self.semantic.as_ref().map_or(&self.name, |(text, _)| text);
         Fault::new(self.span, format!("`{written}` {problem}")).refused(code)
+    }
+}
+
+/// Where there is no `SV_Position`, `POSITION` stands for it too, as when the compiler is told to take old source.
+pub(super) fn promote_position(outputs: &mut Vec<(Output, Value)>) {
+    let part = |outputs: &[(Output, Value)], semantic, component| {
+        outputs.iter().find(|(output, _)| *output == Output::Varying(semantic, component)).map(|&(_, value)| value)
+    };
+    if part(outputs, Semantic::POSITION, 0).is_none() {
+        for component in 0..4 {
+            let value = part(outputs, Semantic::between_stages("POSITION"), component);
+            outputs.extend(value.map(|value| (Output::Varying(Semantic::POSITION, component), value)));
+        }
     }
 }
 

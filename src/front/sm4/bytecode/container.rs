@@ -30,7 +30,7 @@ impl<'a> Container<'a> {
             let chunk = chunk.take(length.value as usize, "the chunk", length)?;
             match &tag {
                 b"ISGN" | b"ISG1" => inputs = Some((chunk, tag)),
-                b"OSGN" | b"OSG1" => outputs = Some((chunk, tag)),
+                b"OSGN" | b"OSG1" | b"OSG5" => outputs = Some((chunk, tag)),
                 b"SHDR" | b"SHEX" => program = Some(chunk),
                 b"DXIL" => return Err(foreign("a shader for Direct3D 12")),
                 b"FX10" => return Err(foreign("a whole Direct3D 10 effect")),
@@ -48,8 +48,8 @@ impl<'a> Container<'a> {
 
 /// The error for a sound file that holds something other than what madfx runs.
 pub(super) fn foreign(content: &str) -> Fault {
-    Fault::new(None, format!("this file holds {content}, not a Direct3D 11 pixel shader"))
-        .help("compile the effect's pixel shader for `ps_4_0` or `ps_5_0`")
+    Fault::new(None, format!("this file holds {content}, which madfx does not run"))
+        .help("it runs one vertex, geometry or pixel shader of model 4 or 5, or an effect's source")
 }
 
 /// As much as the header says there is. Dumpers may leave padding after that.
@@ -67,7 +67,7 @@ pub(super) fn whole_file(bytes: &[u8]) -> Fallible<Reader<'_>> {
 fn signature((chunk, tag): (Reader<'_>, [u8; 4])) -> Fallible<Vec<Element<'_>>> {
     /// Each component of each input register could be an element.
     const MOST_ELEMENTS: u32 = 128;
-    let (is_input, has_precision) = (tag[0] == b'I', tag[3] == b'1');
+    let (is_input, has_stream, has_precision) = (tag[0] == b'I', tag[3] != b'N', tag[3] == b'1');
     let mut header = chunk;
     let count = header.word()?;
     if count.value > MOST_ELEMENTS {
@@ -75,15 +75,15 @@ fn signature((chunk, tag): (Reader<'_>, [u8; 4])) -> Fallible<Vec<Element<'_>>> 
     }
     let mut rows = chunk.follow(header.word()?)?;
     let element = |_| {
-        // The newer layout wraps each row in a stream number and a minimum precision.
-        has_precision.then(|| rows.word()).transpose()?;
+        // The newer layouts wrap each row in a stream number and a minimum precision.
+        let stream = has_stream.then(|| rows.word()).transpose()?.map_or(0, |word| word.value);
         let name = semantic_name(chunk.follow(rows.word()?)?)?;
         let (index, system_value, format) = (rows.word()?.value, rows.word()?.value, rows.word()?.value);
         let (register, masks) = (rows.word()?, rows.word()?);
         has_precision.then(|| rows.word()).transpose()?;
 
         let file = if is_input { File::Input } else { File::Output };
-        if Some(register.value) >= file.count() && (is_input || register.value != NO_REGISTER) {
+        if Some(register.value) >= file.count() && register.value != NO_REGISTER {
             return Err(register.damaged(format_args!("there is no register {}{}", file.name(), register.value)));
         }
         let mask = masks.bits(0, 4);
@@ -92,9 +92,10 @@ fn signature((chunk, tag): (Reader<'_>, [u8; 4])) -> Fallible<Vec<Element<'_>>> 
         }
         // For an output, the second mask is of the components that are never written.
         let used = if is_input { masks.bits(8, 4) } else { mask & !masks.bits(8, 4) };
-        Ok(Element { name, index, mask, register: register.value, system_value, format, used })
+        // Only the first stream is drawn.
+        Ok((stream == 0).then_some(Element { name, index, mask, register: register.value, system_value, format, used }))
     };
-    (0..count.value).map(element).collect()
+    (0..count.value).map(element).filter_map(Result::transpose).collect()
 }
 
 fn semantic_name(reader: Reader<'_>) -> Fallible<&str> {

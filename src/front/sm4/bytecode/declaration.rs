@@ -3,7 +3,7 @@
 use super::Printer;
 use super::reader::{Reader, Word};
 use crate::front::sm4::keyword::{
-    BUFFER_INDEXING, GLOBAL_FLAGS, INTERPOLATIONS, LAYOUTS, SAMPLER_MODES, SYSTEM_VALUES,
+    BUFFER_INDEXING, GLOBAL_FLAGS, INTERPOLATIONS, LAYOUTS, PRIMITIVES, SAMPLER_MODES, SYSTEM_VALUES, TOPOLOGIES,
 };
 use crate::front::sm4::literal::Literal;
 use crate::front::sm4::opcode::{Form, Opcode, Role};
@@ -37,9 +37,11 @@ impl Printer<'_> {
                 self.keyword(SAMPLER_MODES, head.bits(11, 4), head)?;
             }
             Form::Resource => self.resource(head, body)?,
-            Form::Input | Form::SystemInput => self.input(form, head, body)?,
-            Form::Output => self.declared(form, body)?,
-            Form::Temps => self.put(body.word()?.value),
+            Form::Input | Form::SystemInput | Form::SystemOutput => self.linked(form, head, body)?,
+            Form::Output | Form::Stream => self.declared(form, body)?,
+            Form::Primitive => self.keyword(PRIMITIVES, head.bits(11, 6), head)?,
+            Form::Topology => self.keyword(TOPOLOGIES, head.bits(11, 7), head)?,
+            Form::Temps | Form::MostVertices | Form::Instances => self.put(body.word()?.value),
             Form::IndexableTemp => {
                 let (number, length, components) = (body.word()?.value, body.word()?.value, body.word()?.value);
                 self.put(format_args!("x{number}[{length}], {components}"));
@@ -69,13 +71,14 @@ impl Printer<'_> {
         Ok(())
     }
 
-    fn input(&mut self, form: Form, head: Word, body: &mut Reader<'_>) -> Fallible<()> {
+    /// An input, or an output that is a system value.
+    fn linked(&mut self, form: Form, head: Word, body: &mut Reader<'_>) -> Fallible<()> {
         if let interpolation @ 1.. = head.bits(11, 4) {
             self.keyword(INTERPOLATIONS, interpolation, head)?;
             self.text.push(' ');
         }
         self.declared(form, body)?;
-        if form == Form::SystemInput {
+        if form != Form::Input {
             let word = body.word()?;
             self.text.push_str(", ");
             self.keyword(SYSTEM_VALUES, word.bits(0, 16), word)?;

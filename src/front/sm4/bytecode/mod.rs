@@ -26,7 +26,7 @@ pub(crate) fn is_bytecode(bytes: &[u8]) -> bool {
     bytes.starts_with(container::MAGIC)
 }
 
-/// The listing of a compiled pixel shader.
+/// The listing of a compiled shader.
 ///
 /// `name_of(buffer, word)` names the word of a constant buffer, for a comment on each line that reads it.
 pub(crate) fn disassemble(bytes: &[u8], name_of: &dyn Fn(u8, u32) -> Option<String>) -> Fallible<String> {
@@ -77,12 +77,12 @@ impl Printer<'_> {
     fn version(&mut self, word: Word) -> Fallible<()> {
         const STAGES: [&str; 6] = ["pixel", "vertex", "geometry", "hull", "domain", "compute"];
         match (word.bits(16, 16) as usize, word.bits(4, 4), word.bits(0, 4)) {
-            (0, major @ 4, minor @ (0 | 1)) | (0, major @ 5, minor @ 0) => {
-                self.put(format_args!("ps_{major}_{minor}\n"));
+            (stage @ 0..3, major @ 4, minor @ (0 | 1)) | (stage @ 0..3, major @ 5, minor @ 0) => {
+                self.put(format_args!("{}s_{major}_{minor}\n", &STAGES[stage][..1]));
                 Ok(())
             }
-            (0, 5, 1) => Err(foreign("a ps_5_1 shader for Direct3D 12")),
-            (stage @ 1..6, 4 | 5, _) => Err(foreign(&format!("a {} shader", STAGES[stage]))),
+            (_, 5, 1) => Err(foreign("a shader of model 5.1, for Direct3D 12")),
+            (stage @ 3..6, 4 | 5, _) => Err(foreign(&format!("a {} shader", STAGES[stage]))),
             _ => Err(word.damaged(format_args!("{:#x} is not a shader version", word.value))),
         }
     }
@@ -92,7 +92,7 @@ impl Printer<'_> {
         let head = program.word()?;
         let code = head.bits(0, 11);
         let opcode = Opcode::numbered(code)
-            .ok_or_else(|| head.damaged(format_args!("{code} is not the number of a pixel shader instruction")))?;
+            .ok_or_else(|| head.damaged(format_args!("{code} is not the number of an instruction")))?;
         if let Action::Declare(Form::ImmediateBuffer) = opcode.action {
             return self.custom_data(opcode, head, program);
         }

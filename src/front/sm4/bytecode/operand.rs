@@ -73,8 +73,10 @@ impl Printer<'_> {
     ) -> Fallible<(Register, Option<u32>)> {
         let code = word.bits(12, 8);
         let file = File::numbered(code)
-            .ok_or_else(|| word.damaged(format_args!("{code} is not the number of a pixel shader's register file")))?;
-        let index_count = u32::from(file.count().is_some()) + u32::from(file.holds_arrays());
+            .ok_or_else(|| word.damaged(format_args!("{code} is not the number of a register file")))?;
+        // A geometry shader's inputs have an index for the corner.
+        let is_corner = file == File::Input && word.bits(20, 2) == 2;
+        let index_count = u32::from(file.count().is_some()) + u32::from(file.holds_arrays() || is_corner);
         if word.bits(20, 2) != index_count {
             return Err(word.damaged(format_args!("`{}` has the wrong number of indices", file.name())));
         }
@@ -82,7 +84,7 @@ impl Printer<'_> {
         let mut register = Register(file, 0);
         match file.count().and_then(|count| Some((count, encodings.next()?))) {
             None => self.put(register),
-            Some((count, FIXED)) => {
+            Some((count, FIXED)) if !is_corner => {
                 let number = body.word()?;
                 register.1 = number.value;
                 if number.value >= count {

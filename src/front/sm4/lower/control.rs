@@ -4,6 +4,7 @@
 
 use super::Lowerer;
 use super::outline::{self, Outline};
+use crate::front::Stage;
 use crate::front::flow::Target;
 use crate::front::sm4::integer;
 use crate::front::sm4::listing::Instruction;
@@ -119,6 +120,9 @@ impl Lowerer {
                 }
             }
             Control::Call => self.call(instruction, condition, walk)?,
+            Control::Discard if self.stage != Stage::Pixel => {
+                return Err(Fault::new(instruction.span, "only a pixel shader can `discard`"));
+            }
             Control::Discard => self.flow.discard_if(condition),
             Control::Label | Control::Nothing => {}
         }

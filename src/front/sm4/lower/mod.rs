@@ -3,6 +3,7 @@
 mod control;
 mod inputs;
 mod outline;
+mod outputs;
 mod storage;
 mod texture;
 
@@ -11,38 +12,42 @@ use smallvec::SmallVec;
 
 use self::inputs::Inputs;
 use self::outline::Outline;
+use self::outputs::Outputs;
 use self::storage::Storage;
 use super::integer;
 use super::listing::{Instruction, Listing, Operand, Place, Resource};
 use super::opcode::{Action, Formula, Role};
 use super::register::{File, Register};
-use super::signature::NamedInput;
+use super::signature::Row;
 use crate::front::flow::Flow;
-use crate::front::{InputOrder, Shader};
-use crate::ir::{Arithmetic, Axis, Binary, Output, Semantic, Unary, Usage, Value};
+use crate::front::{Emitter, InputOrder, Shader, Stage};
+use crate::ir::{Arithmetic, Axis, Binary, Unary, Value};
 use crate::source::{Fallible, Fault, Span};
 
-pub(super) fn lower(listing: &Listing, named_inputs: &[NamedInput], order: InputOrder, span: Span) -> Fallible<Shader> {
-    let outline = Outline::of(&listing.instructions)?;
+/// `tables` are those of the inputs and of the outputs.
+pub(super) fn lower(listing: &Listing, tables: [&[Row]; 2], order: InputOrder, span: Span) -> Fallible<Shader> {
+    let (outline, stage) = (Outline::of(&listing.instructions)?, listing.profile.stage);
     let mut flow = Flow::new(Arithmetic::Ieee);
     let storage = Storage::declare(listing, &mut flow)?;
-    let inputs = Inputs::new(named_inputs, &listing.declarations.inputs, order);
+    let inputs = Inputs::new(stage, tables[0], &listing.declarations.inputs, order);
+    let outputs = Outputs::new(listing, tables[1], &mut flow, span)?;
     let resources = listing.declarations.resources.iter().copied().collect();
-    let mut lowerer = Lowerer { flow, storage, inputs, resources };
+    let mut lowerer = Lowerer { stage, flow, storage, inputs, outputs, resources };
     lowerer.run(&listing.instructions, &outline)?;
 
-    let Lowerer { mut flow, storage, inputs, .. } = lowerer;
+    let Lowerer { mut flow, storage, inputs, outputs, .. } = lowerer;
     if let Some([coverage, ..]) = storage.contents(Register(File::CoverageOut, 0), &flow) {
         let covered = flow.ir.with_word(Binary::And, coverage, 1);
         let is_uncovered = integer::equal(&mut flow.ir, covered, Value::ZERO);
         flow.discard_if(is_uncovered);
     }
-    let color = storage.contents(Register(File::Output, 0), &flow).unwrap_or([Value::ZERO; 4]);
-    let outputs = (0..).zip(color).map(|(channel, value)| (Output::Varying(Semantic(Usage::Color, 0), channel), value));
-    let mut shader = flow.finish(listing.profile.clone(), span, outputs.collect());
+    let results = outputs.results(&storage, &flow);
+    let mut shader = flow.finish(listing.profile.clone(), span, results);
+    shader.emission = outputs.emitter.map(|emitter| emitter.emission);
     shader.signature = inputs.signature;
     shader.warnings = inputs.warnings;
-    shader.warnings.extend(listing.instructions.iter().find_map(integer_as_color));
+    shader.warnings.extend(outputs.warnings);
+    shader.warnings.extend(listing.instructions.iter().find_map(integer_as_color).filter(|_| stage == Stage::Pixel));
     Ok(shader)
 }
 
@@ -64,9 +69,11 @@ fn integer_as_color(instruction: &Instruction) -> Option<Fault> {
 }
 
 struct Lowerer {
+    stage: Stage,
     flow: Flow,
     storage: Storage,
     inputs: Inputs,
+    outputs: Outputs,
     resources: FxHashMap<Register, Resource>,
 }
 
@@ -81,6 +88,7 @@ impl Lowerer {
             Action::Dot(length) => [[self.dot(instruction, length)?; 4]; 2],
             Action::Snap => [self.snap(instruction)?; 2],
             Action::Access(access) => [self.access(instruction, access)?; 2],
+            Action::Emit { adds_vertex, ends_strip } => return self.emit(instruction, adds_vertex, ends_strip),
             Action::Always(_) | Action::When(_) | Action::Declare(_) | Action::Needs(_) => return Ok(()),
         };
         // Both results are addressed before either is written.
@@ -93,6 +101,24 @@ impl Lowerer {
                 operand.components.iter().for_each(|lane| values[lane] = self.flow.ir.saturate(values[lane]));
             }
             self.write(operand, index, *values, instruction.span);
+        }
+        Ok(())
+    }
+
+    fn emitter(&self, span: Span) -> Fallible<Emitter> {
+        self.outputs.emitter.ok_or_else(|| Fault::new(span, "this belongs in a geometry shader"))
+    }
+
+    fn emit(&mut self, instruction: &Instruction, adds_vertex: bool, ends_strip: bool) -> Fallible<()> {
+        let emitter = self.emitter(instruction.span)?;
+        // Only the first stream is drawn.
+        let is_drawn = instruction.operands.iter().all(|stream| stream.number() == 0);
+        if is_drawn && adds_vertex {
+            let words = self.outputs.words(&self.storage, &self.flow);
+            emitter.emit(&mut self.flow, &words);
+        }
+        if is_drawn && ends_strip {
+            emitter.cut(&mut self.flow);
         }
         Ok(())
     }

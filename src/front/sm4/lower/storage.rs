@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::Lowerer;
-use crate::front::WordKind;
 use crate::front::flow::{Flow, Variable};
 use crate::front::sm4::integer;
 use crate::front::sm4::listing::{Index, Listing, Operand, Place};
 use crate::front::sm4::opcode::Role;
 use crate::front::sm4::register::{COMPONENTS, File, LONGEST_ARRAY, Register};
+use crate::front::{Stage, WordKind};
 use crate::ir::{Bank, Binary, Input, Value};
 use crate::source::{Fallible, Fault, Span};
 
@@ -127,6 +127,20 @@ impl Lowerer {
         let Register(file, number) = register;
         let column: Vec<Value> = match file {
             File::CoverageIn => return Ok(self.flow.ir.word(1)),
+            File::PrimitiveId => return Ok(self.emitter(operand.span)?.primitive(&mut self.flow)),
+            File::Instance => return Ok(self.emitter(operand.span)?.instance(&mut self.flow)),
+            File::Input if self.stage == Stage::Geometry => {
+                let Place::Element(..) = operand.place else {
+                    return Err(Fault::new(operand.span, "a geometry shader's input needs a corner, as in `v[0][1]`"));
+                };
+                let corners = 0..self.emitter(operand.span)?.emission.takes;
+                corners
+                    .map(|corner| self.inputs.at_corner(&mut self.flow.ir, corner, number as usize, component))
+                    .collect()
+            }
+            File::Input if number > 0 && matches!(operand.place, Place::Element(..)) => {
+                return Err(Fault::new(operand.span, "only a geometry shader's inputs have two indices"));
+            }
             File::Input => {
                 let (count, ir) = (self.inputs.count(), &mut self.flow.ir);
                 if let Place::Register(_) = operand.place {

@@ -5,11 +5,12 @@ use nom::combinator::{cond, cut, opt};
 use nom::multi::{many0_count, separated_list0, separated_list1};
 use nom::sequence::{delimited, preceded};
 
-use super::operand::{operand, vector};
+use super::operand::{operand, vector, word};
 use super::{Mnemonic, keyword};
 use crate::front::parse::{Parsed, Tokens, caseless, exactly, fail, number};
 use crate::front::sm4::keyword::{
-    BUFFER_INDEXING, GLOBAL_FLAGS, INTERPOLATIONS, LAYOUTS, Layout, SAMPLER_MODES, SYSTEM_VALUES, TEXEL_TYPES,
+    BUFFER_INDEXING, GLOBAL_FLAGS, INTERPOLATIONS, LAYOUTS, Layout, PRIMITIVES, SAMPLER_MODES, SYSTEM_VALUES,
+    TEXEL_TYPES, TOPOLOGIES,
 };
 use crate::front::sm4::listing::{Declarations, Index, InputDeclaration, Operand, Place, Resource};
 use crate::front::sm4::opcode::{Form, Role};
@@ -29,11 +30,21 @@ pub(super) fn declaration<'a>(
         Some((suffix, _)) => return fail(mnemonic.bad_suffix(suffix)),
     };
     let target = |input| declared(input, mnemonic, form);
+    let count = |input| word(input, Role::Int);
     let then = |keywords| opt(preceded(exactly(","), cut(keyword(keywords))));
     match form {
         Form::GlobalFlags => separated_list0(exactly("|"), keyword(GLOBAL_FLAGS)).map(drop).parse(input),
         Form::Sampler => (target, then(SAMPLER_MODES)).map(drop).parse(input),
-        Form::Output => target.map(drop).parse(input),
+        Form::Output | Form::Stream => target.map(drop).parse(input),
+        Form::SystemOutput => {
+            let (input, ((register, _), _, value)) = (target, exactly(","), keyword(SYSTEM_VALUES)).parse(input)?;
+            declarations.system_outputs.push((register.1, value, input.span_since(mnemonic.start)));
+            Ok((input, ()))
+        }
+        Form::Primitive => keyword(PRIMITIVES).map(|corners| declarations.takes = Some(corners)).parse(input),
+        Form::Topology => keyword(TOPOLOGIES).map(|corners| declarations.gives = Some(corners)).parse(input),
+        Form::MostVertices => count.map(|count| declarations.most_vertices = Some(count)).parse(input),
+        Form::Instances => count.map(|count| declarations.instances = Some(count)).parse(input),
         Form::Temps => number.map(drop).parse(input),
         Form::IndexRange => (target, opt(exactly(",")), number).map(drop).parse(input),
         Form::ConstantBuffer | Form::IndexableTemp => {

@@ -53,12 +53,13 @@ fn wrong_count(opcode: &Opcode, span: Span) -> Fault {
 
 fn check(operand: &Operand, opcode: &Opcode, role: Role, is_written: bool) -> Fallible<()> {
     let has_modifier = operand.is_negated || operand.is_absolute;
-    let is_number = !matches!(role, Role::Texture | Role::Sampler | Role::Label);
+    let is_number = !matches!(role, Role::Texture | Role::Sampler | Role::Label | Role::Stream);
     let wanted = if !role.admits(operand.register().map(|Register(file, _)| file), is_written) {
         match role {
             Role::Texture => "a texture, such as `t0`,",
             Role::Sampler => "a sampler, such as `s0`,",
             Role::Label => "a label, such as `label0`,",
+            Role::Stream => "a stream, such as `m0`,",
             _ if is_written => "a register that can be written, such as `r0` or `o0`,",
             _ => "a number or a register that holds one",
         }

@@ -47,15 +47,17 @@ pub(super) fn parse(tokens: &[Token], span: Span) -> Fallible<Listing> {
 
 fn profile(token: &Token) -> Fallible<Profile> {
     let name = token.text.to_ascii_lowercase();
-    let model = match name.as_str() {
-        "ps_4_0" | "ps_4_1" | "ps_4_0_level_9_0" | "ps_4_0_level_9_1" | "ps_4_0_level_9_3" => 4,
-        "ps_5_0" => 5,
+    let (kind, version) = name.split_once('_').unwrap_or_default();
+    let stages = [("ps", Stage::Pixel), ("vs", Stage::Vertex), ("gs", Stage::Geometry)];
+    let (stage, model) = match (stages.into_iter().find(|(own, _)| *own == kind), version) {
+        (Some((_, stage)), "4_0" | "4_1" | "4_0_level_9_0" | "4_0_level_9_1" | "4_0_level_9_3") => (stage, 4),
+        (Some((_, stage)), "5_0") => (stage, 5),
         _ => {
             return Err(Fault::new(token.span, format!("madfx cannot run `{name}` shaders"))
-                .help("a Direct3D 11 effect is a pixel shader: `ps_4_0`, `ps_4_1` or `ps_5_0`"));
+                .help("it runs vertex, geometry and pixel shaders of the models 4.0, 4.1 and 5.0"));
         }
     };
-    Ok(Profile { stage: Stage::Pixel, language: Language::Assembly, model, name })
+    Ok(Profile { stage, language: Language::Assembly, model, name })
 }
 
 fn statements(mut input: Tokens<'_>, mut listing: Listing) -> Parsed<'_, Listing> {

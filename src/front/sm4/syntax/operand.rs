@@ -1,7 +1,7 @@
 //! Parses operands, such as `-|cb0[r1.x + 2].xyzx|` and `l(0.5, 0, 0, 1)`.
 
 use nom::Parser;
-use nom::combinator::{cut, opt};
+use nom::combinator::{cond, cut, opt};
 use nom::multi::separated_list1;
 use nom::sequence::{delimited, preceded, terminated};
 use smallvec::SmallVec;
@@ -80,7 +80,9 @@ fn register_operand(start: Tokens<'_>, depth: usize) -> Parsed<'_, Operand> {
     let (input, register) = checked(input, register)?;
     let (input, place) = if register.0.holds_arrays() || is_input_array {
         let index = delimited(exactly("["), |input| index(input, depth), exactly("]"));
-        cut(index).map(|index| Place::Element(register, index)).parse(input)?
+        let (input, index) = cut(index).parse(input)?;
+        let (input, number) = cond(is_input_array && input.starts_with("["), cut(input_number)).parse(input)?;
+        (input, Place::Element(Register(register.0, number.unwrap_or(register.1)), index))
     } else {
         (input, Place::Register(register))
     };
@@ -88,6 +90,15 @@ fn register_operand(start: Tokens<'_>, depth: usize) -> Parsed<'_, Operand> {
     is_absolute |= abs.is_some() || swizzle.is_some_and(|token| without_abs(token).1);
     let (input, components) = checked(input, swizzle.map_or(Ok(Components::ALL), components))?;
     Ok((input, Operand { place, components, is_negated: false, is_absolute, span: input.span_since(start) }))
+}
+
+/// The second index of a geometry shader's `v[corner][number]`.
+fn input_number(start: Tokens<'_>) -> Parsed<'_, u32> {
+    let (input, index) = delimited(exactly("["), |input| index(input, 0), exactly("]")).parse(start)?;
+    match index {
+        Index { relative: None, offset } if Some(offset) < File::Input.count() => Ok((input, offset)),
+        _ => fail(Fault::new(input.span_since(start), "the second index of `v` must be a number from 0 to 31")),
+    }
 }
 
 fn register(text: &str, token: &Token) -> Fallible<Register> {
