@@ -9,6 +9,7 @@ from PIL import Image
 
 ROOT = Path(__file__).resolve().parent.parent
 TARGETS = {".fx": ["effect", "preprocessor"], ".hlsl": ["hlsl"], ".xml": ["manifest"], ".fxc": ["bytecode"]}
+TARGETS |= {suffix: ["compiled"] for suffix in [".fxo", ".fxb", ".xnb", ".mgfxo", ".bin"]}
 TARGETS |= {".zip": ["zip"], ".image": ["image"], ".ini": ["preset"]}
 
 

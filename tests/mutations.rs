@@ -102,6 +102,11 @@ proptest! {
     }
 
     #[test]
+    fn damaged_compiled_effects(bytes in damaged(sections("tests/shaders/compiled", " hex").iter().map(|text| from_hex(text)).collect())) {
+        targets::compiled(&bytes);
+    }
+
+    #[test]
     fn damaged_manifests(bytes in damaged(files("xml", "xml"))) {
         targets::manifest(&bytes);
     }

@@ -5,8 +5,9 @@ use std::path::{Component, Path, PathBuf};
 use madfx::Effect;
 
 /// The extensions of the images that madfx reads.
-pub const IMAGE_EXTENSIONS: &[&str] =
-    &["png", "apng", "jpg", "jpeg", "jpe", "jfif", "bmp", "dib", "tga", "gif", "webp", "dds", "pcx", "tif", "tiff"];
+pub const IMAGE_EXTENSIONS: &[&str] = &[
+    "png", "apng", "jpg", "jpeg", "jpe", "jfif", "bmp", "dib", "tga", "gif", "webp", "dds", "pcx", "tif", "tiff", "xnb",
+];
 
 /// In any case.
 pub fn has_extension(path: &Path, extension: &str) -> bool {

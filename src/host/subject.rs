@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::value::Kind;
 use super::{About, Api, MacroOption, Parameter, Value};
-use crate::front::hlsl::Global;
 use crate::front::effect::{Module, Pass, Technique, VERTEX_STAGES};
+use crate::front::hlsl::Global;
 use crate::source::{Fallible, Fault};
 
 #[derive(Debug)]

@@ -9,6 +9,12 @@
   <define name="OPENGL">1</define>
   <define name="GLSL">1</define>
 
+  <!-- A source for DirectX alone names these, which are Direct3D 9's instructions under another name. -->
+  <define name="vs_4_0_level_9_1">vs_3_0</define>
+  <define name="vs_4_0_level_9_3">vs_3_0</define>
+  <define name="ps_4_0_level_9_1">ps_3_0</define>
+  <define name="ps_4_0_level_9_3">ps_3_0</define>
+
   <value name="MatrixTransform">pixels_to_clip</value>
 
   <texture stage="0" always="true" from="source"/>

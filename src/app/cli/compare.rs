@@ -82,6 +82,7 @@ impl Compare {
         step.api = Some(api);
         // Direct3D 11 has no techniques.
         step.technique.take_if(|_| api == ApiName::D3d11);
+        step.pass.take_if(|_| api == ApiName::D3d11);
         let effect = loading::effect(step)?;
         let guard = Guard::new(recipe.possible_paths().chain(effect.paths().iter().map(PathBuf::as_path)));
         self.output.iter().try_for_each(|output| guard.check(output))?;

@@ -71,6 +71,9 @@ pub struct DrawArgs {
     /// The technique to draw [default: the host decides]
     #[arg(long, value_name = "NAME")]
     technique: Vec<String>,
+    /// Draw only this pass, by its name or its number from 0
+    #[arg(long, value_name = "NAME")]
+    pass: Vec<String>,
     /// Filter textures linearly
     #[arg(long, action = ArgAction::Append, num_args = 0, default_missing_value = "true")]
     smooth: Vec<bool>,
@@ -151,6 +154,7 @@ impl DrawArgs {
         share.own("values", &self.values).into_iter().for_each(|(name, text)| step.set(name, text.clone()));
         step.scale = share.last("scale", &self.scale).or(step.scale);
         step.technique = share.last("technique", &self.technique).or(step.technique.take());
+        step.pass = share.last("pass", &self.pass).or(step.pass.take());
         step.smooth |= !share.common("smooth", &self.smooth).is_empty();
     }
 

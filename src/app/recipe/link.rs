@@ -58,7 +58,7 @@ impl Link {
 
     /// Adds the choices of `step` to the settings.
     pub fn tuned(mut self, step: &Step, read: &Read<'_>) -> Result<Self, Failure> {
-        let Step { values, images, technique, scale, smooth, ranges, .. } =
+        let Step { values, images, technique, pass, scale, smooth, ranges, .. } =
             step.clone().with_images_apart(&self.effect);
         let settings = &mut self.settings;
         for (name, text) in values {
@@ -70,6 +70,7 @@ impl Link {
             settings.values.insert(name, Value::Image(image));
         }
         (settings.technique, settings.scale, settings.smooth) = (technique, scale.map(u32::from), smooth);
+        settings.pass = pass;
         for range in ranges {
             let sweep = range.sweep(&self.effect)?;
             self.sweeps.push((range.name, sweep));

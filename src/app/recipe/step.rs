@@ -35,6 +35,8 @@ pub struct Step {
     #[serde(default, skip_serializing_if = "is_default")]
     pub technique: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
+    pub pass: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
     pub scale: Option<NonZeroU32>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub smooth: bool,

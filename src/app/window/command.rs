@@ -101,6 +101,7 @@ impl Line {
         self.switch("--premultiplied", step.premultiplied);
         self.optional("--entry", step.entry.as_ref());
         self.optional("--technique", step.technique.as_ref());
+        self.optional("--pass", step.pass.as_ref());
         self.optional("--scale", step.scale);
         let images = step.images.iter().map(|(name, path)| (name, absolute(path)));
         for (name, text) in step.values.iter().map(|(name, text)| (name, text.clone())).chain(images) {
