@@ -270,7 +270,8 @@ impl Description {
 }
 
 fn mark(element: &Element) -> Fallible<Vec<Clue>> {
-    let kinds: [(_, fn(String) -> Clue); _] = [
+    type Maker = fn(String) -> Clue;
+    let kinds: [(_, Maker); _] = [
         ("name", Clue::Name),
         ("semantic", Clue::Semantic),
         ("technique", Clue::Technique),

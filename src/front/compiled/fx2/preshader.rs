@@ -240,7 +240,7 @@ fn formula(opcode: u32, sources: &[Vec<Term>]) -> Option<String> {
         (0x300, [a, b, c]) => format!("{a} >= 0.0 ? {b} : {c}"),
         (0x301, [a, b, c]) => format!("{a} != 0.0 ? {b} : {c}"),
         (DOT, [_, _]) => call("dot"),
-        (SCATTERED_DOT, [_, _, ..]) if sources.len() % 2 == 0 => {
+        (SCATTERED_DOT, [_, _, ..]) if sources.len().is_multiple_of(2) => {
             let (a, b) = sources.split_at(sources.len() / 2);
             format!("dot({}, {})", vector(&a.concat()), vector(&b.concat()))
         }
