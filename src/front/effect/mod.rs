@@ -231,7 +231,8 @@ impl<'a> Compiler<'a> {
     }
 
     fn technique(&mut self, technique: &tree::Technique, index: usize) -> Fallible<Technique> {
-        if technique.passes.is_empty() {
+        let annotations = Annotations::of(&technique.annotations, self.unit, &mut self.defaults)?;
+        if technique.passes.is_empty() && annotations.text("Script").is_none() {
             return Err(Fault::new(technique.span, "this technique has no pass"));
         }
         let name = technique.name.as_ref().map_or_else(|| index.to_string(), |name| name.text.to_string());
@@ -242,14 +243,11 @@ impl<'a> Compiler<'a> {
                 format!("the technique `{name}` has a compute shader, which madfx does not run"),
             )
         });
-        let passes =
-            technique.passes.iter().filter(|_| fault.is_none()).map(|pass| self.pass(pass)).collect::<Fallible<_>>()?;
-        Ok(Technique {
-            name,
-            annotations: Annotations::of(&technique.annotations, self.unit, &mut self.defaults)?,
-            passes,
-            fault,
-        })
+        let passes = technique.passes.iter().filter(|_| fault.is_none()).map(|pass| self.pass(pass));
+        let mut passes = passes.collect::<Fallible<Vec<_>>>()?;
+        // A script may do all of a technique's work, and then never runs this pass.
+        passes.extend(technique.passes.is_empty().then(|| bare::empty_pass(technique.span)));
+        Ok(Technique { name, annotations, passes, fault })
     }
 
     /// A fault in a fill counts only if its texture is read.

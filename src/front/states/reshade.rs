@@ -1,15 +1,12 @@
 //! The states of ReShade FX, as Direct3D's.
 
-use super::Channels::{Alpha, Color};
 use super::State::*;
 use super::table::Meaning::{self, Honoured, Indexed, NoEffect};
-use super::table::{BOOL, FILTERS, INTEGER, Values};
+use super::table::{self, BOOL, FILTERS, INTEGER, Values};
 use super::words;
 use crate::front::Stage;
 
 const ADDRESSES: Values = Values::Named(&[("Wrap", 1), ("Repeat", 1), ("Mirror", 2), ("Clamp", 3), ("Border", 4)]);
-const BLENDS: Values = Values::Named(words::Blend::NAMES);
-const BLEND_OPS: Values = Values::Named(words::BlendOp::NAMES);
 const STENCIL_OPS: Values = Values::Named(words::StencilOp::NAMES);
 #[rustfmt::skip]
 const COMPARISONS: Values = Values::Named(&[
@@ -22,15 +19,12 @@ const TOPOLOGIES: Values = Values::Named(&[
     ("Triangles", 4), ("TriangleStrip", 5),
 ]);
 
-/// Those that may end in the number of a target.
+/// These are as in Direct3D, but may end in the number of a target.
+const BLENDING: [&str; 6] = ["SrcBlend", "SrcBlendAlpha", "DestBlend", "DestBlendAlpha", "BlendOp", "BlendOpAlpha"];
+
+/// The others that may end in one.
 const OF_TARGETS: &[(&str, Meaning)] = &[
     ("BlendEnable", Honoured(AlphaBlendEnable, BOOL)),
-    ("SrcBlend", Honoured(SrcBlend(Color), BLENDS)),
-    ("SrcBlendAlpha", Honoured(SrcBlend(Alpha), BLENDS)),
-    ("DestBlend", Honoured(DestBlend(Color), BLENDS)),
-    ("DestBlendAlpha", Honoured(DestBlend(Alpha), BLENDS)),
-    ("BlendOp", Honoured(BlendOp(Color), BLEND_OPS)),
-    ("BlendOpAlpha", Honoured(BlendOp(Alpha), BLEND_OPS)),
     ("RenderTargetWriteMask", Honoured(ColorWriteEnable, INTEGER)),
     ("ColorWriteEnable", Honoured(ColorWriteEnable, INTEGER)),
     ("ColorWriteMask", Honoured(ColorWriteEnable, INTEGER)),
@@ -82,16 +76,20 @@ pub(crate) fn find(written: &str) -> Option<Meaning> {
     let among = |states: &[(&str, Meaning)], name: &str| {
         states.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, meaning)| meaning)
     };
+    let of_target = |name: &str| {
+        let blending = BLENDING.into_iter().find(|known| known.eq_ignore_ascii_case(name));
+        blending.map_or_else(|| among(OF_TARGETS, name), table::find)
+    };
     let Some(stem) = written.strip_suffix(|last| matches!(last, '0'..='7')) else {
-        return among(OF_TARGETS, written).or_else(|| among(OTHERS, written));
+        return of_target(written).or_else(|| among(OTHERS, written));
     };
     let slot = written.as_bytes()[stem.len()] - b'0';
-    Some(match among(OF_TARGETS, stem)? {
+    Some(match of_target(stem)? {
         Honoured(state, values) => Indexed(state, u16::from(slot) + 1, values),
         _ => Meaning::Target(slot),
     })
 }
 
 pub(crate) fn names<'a>() -> impl Iterator<Item = &'a str> {
-    OF_TARGETS.iter().chain(OTHERS).map(|&(name, _)| name)
+    OF_TARGETS.iter().chain(OTHERS).map(|&(name, _)| name).chain(BLENDING)
 }

@@ -35,7 +35,9 @@ pub(super) fn refusal(
         }
         _ => return None,
     };
-    if unrolling != Unrolling::Never && may_be_bounded(inner, program, target) {
+    if unrolling != Unrolling::Never
+        && (notes.indexing_loops.contains(&inner.span) || may_be_bounded(inner, program, target))
+    {
         return None;
     }
     let fault = Fault::new(inner.span, format!("this loop cannot be unrolled, and must be: {reason}")).refused(code);

@@ -4,7 +4,7 @@ mod loops;
 mod slots;
 mod survey;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use survey::Survey;
 
 use super::Target;
@@ -27,6 +27,8 @@ pub(super) struct Notes {
     pub next_round: FxHashMap<Value, Value>,
     /// By the loop's place.
     pub unrolling: FxHashMap<Span, Unrolling>,
+    /// The loops that index an array, whose length Microsoft's compiler may take for their own.
+    pub indexing_loops: FxHashSet<Span>,
 }
 
 #[derive(Debug)]

@@ -162,6 +162,7 @@ impl Lowerer<'_> {
                 self.refuse_here(|| fault);
             }
             None if self.is_audited() && self.rolled_loops == 0 && !self.flow.ir.is_uniform(position) => {
+                self.changing_indices += usize::from(matches!(ty, Type::Array(..)));
                 let (last, reached) = (self.flow.ir.word(length as u32 - 1), self.flow.reached());
                 let is_past = self.flow.ir.uint_less(last, position);
                 let trigger = Trigger::EverHolds(self.flow.ir.and(reached, is_past));

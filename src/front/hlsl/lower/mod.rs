@@ -84,6 +84,8 @@ pub(crate) struct Lowerer<'a> {
     unflushed: FxHashSet<Value>,
     /// How many of the open loops are marked `[loop]`.
     rolled_loops: usize,
+    /// How often an array has been indexed by something that a loop may change.
+    changing_indices: usize,
     depth: usize,
     notes: Notes,
 }
@@ -118,6 +120,7 @@ impl<'a> Lowerer<'a> {
             sampled: Vec::new(),
             unflushed: FxHashSet::default(),
             rolled_loops: 0,
+            changing_indices: 0,
             depth: 0,
             notes: Notes::default(),
         }

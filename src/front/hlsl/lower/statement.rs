@@ -105,7 +105,7 @@ impl Lowerer<'_> {
         };
         let rounds = self.flow.declare([Value::ZERO]);
         let break_to = self.flow.begin_loop(enter);
-        let at_start = self.flow.values().to_vec();
+        let (at_start, indices_before) = (self.flow.values().to_vec(), self.changing_indices);
         let continue_to = self.flow.begin_block();
         let is_rolled = usize::from(inner.unrolling == Unrolling::Never);
         self.rolled_loops += is_rolled;
@@ -120,6 +120,7 @@ impl Lowerer<'_> {
         let changes = at_start.into_iter().zip(self.flow.values().iter().copied());
         self.notes.next_round.extend(changes.filter(|(before, after)| before != after));
         self.notes.unrolling.insert(span, inner.unrolling);
+        self.notes.indexing_loops.extend((self.changing_indices > indices_before).then_some(span));
         if let Some(most) = most_rounds {
             let (before, ir) = (self.flow.get(rounds), &mut self.flow.ir);
             let done = ir.add(before, Value::ONE);

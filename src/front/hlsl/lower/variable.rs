@@ -67,10 +67,9 @@ impl Lowerer<'_> {
 
     pub(super) fn bind(&mut self, handle: Handle<Variable>, words: Words) {
         let variable = &self.unit[handle];
-        let is_in_function = matches!(variable.storage, Storage::Local | Storage::Parameter);
-        // Storage is what the limit on all variables counts, so a local has it even if nothing assigns to it.
-        let storage =
-            (variable.is_written || is_in_function && !variable.is_const).then(|| self.flow.declare(words.clone()));
+        let is_own = !matches!(variable.storage, Storage::Uniform { .. });
+        // Storage is what the limit on all variables counts, so it is given even if nothing assigns to it.
+        let storage = (variable.is_written || is_own && !variable.is_const).then(|| self.flow.declare(words.clone()));
         self.bindings.insert(handle, Binding { fixed: (!variable.is_written).then_some(words), storage });
         self.open.push(handle);
     }
