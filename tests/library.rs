@@ -115,12 +115,13 @@ fn an_error_shows_the_file_the_line_and_the_place() {
     options.files =
         Files::in_memory([("Glow.fx", "float strength;\nfloat4 main() : COLOR {\n    return strenght;\n}")]);
     insta::assert_snapshot!(Effect::load_with("Glow.fx", &options).unwrap_err(), @r"
-    error: `strenght` is not declared
+    error[X3004]: `strenght` is not declared
      --> Glow.fx:3:12
       |
     3 |     return strenght;
       |            ^^^^^^^^
       |
+      = note: the game would refuse this file
       = help: did you mean `strength`?
     ");
 }

@@ -86,7 +86,8 @@ fn one_declaration_of_many_large_variables() {
     let (large, names) = ("typedef float Large[60000];", declarators("", 50_000));
     assert_refused(shader(large, &format!("Large {names};")), "array size");
     assert_refused(shader(&format!("{large} void used() {{ static Large {names}; }}"), "used();"), "array size");
-    assert_refused(shader(&format!("{large} float annotated < Large {names}; >;"), ""), "program size");
+    // An annotation with no value takes no room.
+    assert_draws(shader(&format!("{large} float annotated < Large {names}; >;"), "uv.x = 1;"), 255);
 }
 
 #[test]
