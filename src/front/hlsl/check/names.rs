@@ -60,8 +60,8 @@ struct Local {
 #[derive(Debug, Default)]
 pub(super) struct Names {
     pub place: Place,
-    /// Each with its position.
-    globals: FxHashMap<Rc<str>, (Symbol, usize)>,
+    /// Each with its position, and once more for each time that it was declared again.
+    globals: FxHashMap<Rc<str>, SmallVec<[(Symbol, usize); 1]>>,
     functions: FxHashMap<Rc<str>, Vec<(Handle<Function>, usize)>>,
     techniques: FxHashSet<Rc<str>>,
     locals: FxHashMap<Rc<str>, SmallVec<[Local; 1]>>,
@@ -125,8 +125,17 @@ impl Names {
             return Err(declared_twice(name));
         }
         let refusal = self.is_taken(&whole.text).then(|| declared_twice(name));
-        self.globals.insert(whole.text, (symbol, self.place.position));
+        self.globals.entry(whole.text).or_default().push((symbol, self.place.position));
         Ok(refusal)
+    }
+
+    /// Gives a global variable's name a new meaning from here on, if there is one and `may_hide` allows it.
+    pub fn hide(&mut self, name: &Name, symbol: &Symbol, may_hide: impl Fn(Handle<Variable>) -> bool) -> bool {
+        let whole = self.qualified(name).ok().filter(|_| self.open.is_empty());
+        let Some(meanings) = whole.and_then(|whole| self.globals.get_mut(&whole.text)) else { return false };
+        let hides = matches!(meanings.last(), Some((Symbol::Variable(Ok(earlier)), _)) if may_hide(*earlier));
+        meanings.extend(hides.then(|| (symbol.clone(), self.place.position)));
+        hides
     }
 
     fn is_taken(&self, whole: &str) -> bool {
@@ -156,7 +165,9 @@ impl Names {
 
     fn global<T>(&self, name: &str, wanted: impl Fn(&Symbol) -> Option<T>) -> Option<Found<T>> {
         let found = self.candidates(name).enumerate().filter_map(|(distance, whole)| {
-            let (symbol, position) = self.globals.get(&*whole)?;
+            let meanings = self.globals.get(&*whole)?;
+            let declared = meanings.partition_point(|(_, position)| *position <= self.place.position);
+            let (symbol, position) = &meanings[declared.saturating_sub(1)];
             Some(Found { meaning: wanted(symbol)?, is_early: *position > self.place.position, distance })
         });
         found.min_by_key(|found| found.is_early)

@@ -58,6 +58,12 @@ impl Unit {
 impl<'a> Checker<'a> {
     pub(super) fn declare(&mut self, name: &Name, symbol: Symbol, origin: Origin) -> Fallible<()> {
         self.refuse_keyword(name);
+        // ReShade takes a constant for its value, and no longer counts its name as taken.
+        let is_constant =
+            |earlier| matches!(self.unit[earlier], Variable { is_const: true, storage: Storage::Static, .. });
+        if self.is_reshade() && self.names.hide(name, &symbol, is_constant) {
+            return Ok(());
+        }
         if let Some(refusal) = self.names.declare(name, symbol, origin)? {
             self.refuse_for(refusal);
         }
