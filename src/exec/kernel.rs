@@ -5,15 +5,14 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use fearless_simd::Level;
 use rayon::prelude::*;
-use smallvec::SmallVec;
 
 use super::interpreter::{Interpreter, LANES, Machine};
 #[cfg(target_arch = "x86_64")]
 use super::jit::Jit;
-use super::scalar::Evaluator;
-use super::{Endless, Fuel, Texels};
+use super::worker::{Rows, Worker, split_off};
+use super::{Endless, Texels};
 use crate::ir::{Axis, Program, Step};
-use crate::opt::{Separable, Tabulated, Unrolling};
+use crate::opt::{RowLayout, Separable, Shared, Tabulated, Unrolling, share, tabulate_bytes};
 use crate::source::{Fault, Span, limits};
 
 /// Machine code takes about as long to make as interpreting this many pixels does.
@@ -78,10 +77,12 @@ impl From<Endless> for Stop {
 /// A program whose outputs are a pixel's words in as many planes, ready to draw.
 #[derive(Debug)]
 pub(crate) struct Kernel {
-    executor: Executor,
-    level: Level,
-    size: [usize; 2],
-    code: Tabulated,
+    pub(super) executor: Executor,
+    pub(super) level: Level,
+    pub(super) size: [usize; 2],
+    pub(super) code: Tabulated,
+    /// What neighbouring pixels have in common, and how `code` reads it.
+    pub(super) shared: Option<Box<(Kernel, RowLayout)>>,
     cost: usize,
     interpreter: OnceLock<Interpreter>,
     #[cfg(target_arch = "x86_64")]
@@ -109,7 +110,18 @@ impl Kernel {
         let separable = Separable::find(&program, size, |image| !fixed[usize::from(image)].is_empty());
         let along = |axis: Axis| tabulate(&separable.program_for(&program, axis), size[axis as usize], fixed, level);
         let computed = [along(Axis::X)?, along(Axis::Y)?];
-        Ok(Self::from_code(separable.apply(&program, computed), size, executor, level))
+        let mut code = separable.apply(&program, computed);
+        let table = |function: &Program, length| tabulate(function, length, &[], level).ok()?.pop();
+        if let Some(program) = tabulate_bytes(&code.program, size[0] * size[1], table) {
+            code.program = program;
+        }
+        Ok(match share(&code, size) {
+            None => Self::from_code(code, size, executor, level),
+            Some(Shared { rows, layout, rest }) => Self {
+                shared: Some(Box::new((Self::from_code(rows, layout.size, executor, level), layout))),
+                ..Self::from_code(rest, size, executor, level)
+            },
+        })
     }
 
     /// A kernel that runs the program as it is.
@@ -125,6 +137,7 @@ impl Kernel {
             level,
             size,
             code,
+            shared: None,
             cost,
             interpreter: OnceLock::new(),
             #[cfg(target_arch = "x86_64")]
@@ -139,18 +152,7 @@ impl Kernel {
         let pixels = self.pixels_drawn.fetch_add(width * height, Ordering::Relaxed).saturating_add(width * height);
         let wants_jit =
             self.executor == Executor::MachineCode || self.executor == Executor::Auto && pixels >= PIXELS_TO_REPAY_JIT;
-        #[cfg(target_arch = "x86_64")]
-        let compiled = || self.jit.get_or_init(|| Jit::compile(&self.code, self.size, images, self.level)).as_ref();
-        #[cfg(target_arch = "x86_64")]
-        let jit = wants_jit.then(compiled).flatten();
-
-        let start_thread = || Worker {
-            kernel: self,
-            images,
-            machine: None,
-            #[cfg(target_arch = "x86_64")]
-            runner: jit.map(|jit| jit.runner(images)),
-        };
+        let start_thread = || Worker::new(self, images, wants_jit);
         let draw_band = |worker: &mut Worker<'_>, first_row: usize, mut band: Rows<'_>| {
             for row in first_row..first_row + band[0].len() / width {
                 if cancel.load(Ordering::Relaxed) {
@@ -172,70 +174,29 @@ impl Kernel {
     /// Whether the draws so far needed no interpreter. Nothing else shows it, as the bytes are the same.
     #[cfg(test)]
     pub(super) fn ran_only_machine_code(&self) -> bool {
-        self.executor != Executor::Scalar && self.interpreter.get().is_none()
+        let is_shared_so = self.shared.as_ref().is_none_or(|shared| shared.0.ran_only_machine_code());
+        self.executor != Executor::Scalar && self.interpreter.get().is_none() && is_shared_so
     }
 
-    fn interpreter(&self) -> &Interpreter {
-        self.interpreter.get_or_init(|| Interpreter::new(&self.code.program, &self.code.tables))
-    }
-}
-
-/// The same rows of each plane that a kernel writes.
-type Rows<'a> = SmallVec<[&'a mut [[u8; 4]]; 4]>;
-
-/// Takes up to `length` words from the front of each plane.
-fn split_off<'a>(planes: &mut Rows<'a>, length: usize) -> Rows<'a> {
-    planes.iter_mut().filter_map(|plane| plane.split_off_mut(..length.min(plane.len()))).collect()
-}
-
-/// One thread's share of a draw.
-struct Worker<'a> {
-    kernel: &'a Kernel,
-    images: &'a [Texels<'a>],
-    machine: Option<Machine<'a>>,
+    /// Machine code for images of these lengths, if there can be any.
     #[cfg(target_arch = "x86_64")]
-    runner: Option<super::jit::Runner<'a>>,
-}
+    pub(super) fn jit(&self, images: &[Texels<'_>]) -> Option<&Jit> {
+        self.jit.get_or_init(|| Jit::compile(&self.code, self.size, images, self.level)).as_ref()
+    }
 
-impl Worker<'_> {
-    fn draw_row(&mut self, row: usize, planes: &mut [&mut [[u8; 4]]]) -> Result<(), Endless> {
-        let Kernel { executor, level, ref code, size: [width, _], .. } = *self.kernel;
-        if executor == Executor::Scalar {
-            let mut evaluator = Evaluator::new(&code.program, self.images);
-            for column in 0..width {
-                evaluator.run([column, row], &mut Fuel::default())?;
-                for (plane, &(_, value)) in planes.iter_mut().zip(&code.program.outputs) {
-                    plane[column] = evaluator.get(value).to_le_bytes();
-                }
-            }
-            return Ok(());
-        }
-        // Machine code only gives up on a long loop. The interpreter then decides, and knows which loop it was.
-        #[cfg(target_arch = "x86_64")]
-        if self.runner.as_mut().is_some_and(|runner| runner.draw_row(row, planes)) {
-            return Ok(());
-        }
-        let machine = self.machine.get_or_insert_with(|| Machine::new(self.kernel.interpreter(), self.images, level));
-        for first in (0..width).step_by(LANES) {
-            let columns = first..width.min(first + LANES);
-            machine.run(columns.clone(), row)?;
-            for (index, plane) in planes.iter_mut().enumerate() {
-                let words = plane[columns.clone()].iter_mut().zip(machine.output(index));
-                words.for_each(|(stored, word)| *stored = word.to_le_bytes());
-            }
-        }
-        Ok(())
+    pub(super) fn interpreter(&self) -> &Interpreter {
+        self.interpreter.get_or_init(|| Interpreter::new(&self.code.program, &self.code.tables))
     }
 }
 
 /// Each of a program's outputs, for the columns up to `length`.
 fn tabulate(program: &Program, length: usize, images: &[Texels<'_>], level: Level) -> Result<Vec<Vec<u32>>, Endless> {
     let interpreter = Interpreter::new(program, &Default::default());
-    let mut machine = Machine::new(&interpreter, images, level);
+    let mut machine = Machine::new(&interpreter, level);
     let mut tables: Vec<_> = program.outputs.iter().map(|_| Vec::with_capacity(length)).collect();
     for first in (0..length).step_by(LANES) {
         let count = LANES.min(length - first);
-        machine.run(first..first + count, 0)?;
+        machine.run(images, first..first + count, 0)?;
         tables
             .iter_mut()
             .enumerate()

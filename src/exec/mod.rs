@@ -11,6 +11,7 @@ pub(crate) mod scalar;
 mod tape;
 #[cfg(test)]
 mod tests;
+mod worker;
 
 pub use kernel::Executor;
 pub(crate) use kernel::{Kernel, Stop};

@@ -264,6 +264,13 @@ impl Builder {
         self.or(remainder, by_zero)
     }
 
+    /// A word whose byte `to` is byte `from` of this one, and whose others are 0.
+    pub fn moved_byte(&mut self, word: Value, from: u8, to: u8) -> Value {
+        let moved =
+            self.with_word(if from < to { ShiftLeft } else { ShiftRight }, word, 8 * u32::from(from.abs_diff(to)));
+        self.with_word(And, moved, 0xff << (8 * to))
+    }
+
     /// A shader's shift, which uses the low five bits of the count.
     pub fn shift(&mut self, op: Binary, a: Value, count: Value) -> Value {
         let count = self.with_word(And, count, 31);

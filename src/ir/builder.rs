@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Binary, Carry, Facts, Input, Loop, Op, Output, Program, Step, TableId, Value};
+use super::{Axis, Binary, Carry, Facts, Input, Loop, Op, Output, Program, Step, TableId, Value};
 use crate::source::Span;
+
+const WITH_COLUMN: u8 = 1;
+const WITH_MORE: u8 = 2;
 
 /// Which generation's rules for floats a program follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,8 +32,8 @@ pub(crate) struct Builder {
     facts: Vec<Facts>,
     /// For each value, how many loops enclose its definition.
     depths: Vec<u16>,
-    /// For each value, whether it is the same at every pixel.
-    uniform: Vec<bool>,
+    /// For each value, what it varies with from pixel to pixel.
+    variations: Vec<u8>,
     known: FxHashMap<Op, Value>,
     pub(super) tables: Vec<Arc<[u32]>>,
     known_tables: FxHashMap<Arc<[u32]>, TableId>,
@@ -54,7 +57,7 @@ impl Builder {
             ops: Vec::new(),
             facts: Vec::new(),
             depths: Vec::new(),
-            uniform: Vec::new(),
+            variations: Vec::new(),
             known: FxHashMap::default(),
             tables: Vec::new(),
             known_tables: FxHashMap::default(),
@@ -94,6 +97,12 @@ impl Builder {
         self.compute(op, facts)
     }
 
+    /// The operation with any table of `program` that it names taken over.
+    pub fn with_own_table(&mut self, program: &Program, op: Op) -> Op {
+        let Op::Lookup(table, index) = op else { return op };
+        Op::Lookup(self.table(program.tables[table.0 as usize].clone()), index)
+    }
+
     /// An input about which the caller knows something.
     pub fn input_with(&mut self, input: Input, facts: Facts) -> Value {
         let op = Op::Input(input);
@@ -109,10 +118,11 @@ impl Builder {
     }
 
     fn define(&mut self, op: Op, facts: Facts, depth: usize) -> Value {
-        self.uniform.push(match op {
-            Op::Input(input) => matches!(input, Input::Global(_) | Input::Register(..)),
-            Op::Carried | Op::Sample(..) | Op::Fetch(..) => false,
-            _ => op.operands().iter().all(|&operand| self.is_uniform(operand)),
+        self.variations.push(match op {
+            Op::Input(Input::Global(_) | Input::Register(..)) => 0,
+            Op::Input(Input::Pixel(Axis::X)) => WITH_COLUMN,
+            Op::Input(_) | Op::Carried | Op::Sample(..) | Op::Fetch(..) => WITH_MORE,
+            _ => op.operands().iter().fold(0, |all, operand| all | self.variations[operand.index()]),
         });
         self.ops.push(op);
         self.facts.push(facts);
@@ -146,7 +156,12 @@ impl Builder {
 
     /// Whether the value depends on nothing but constants and parameters.
     pub fn is_uniform(&self, value: Value) -> bool {
-        self.uniform[value.index()]
+        self.variations[value.index()] == 0
+    }
+
+    /// Whether the value depends on more than those and the pixel's column.
+    pub fn is_scattered(&self, value: Value) -> bool {
+        self.variations[value.index()] & WITH_MORE != 0
     }
 
     /// The value's word, if it is a constant.
@@ -219,7 +234,7 @@ impl Builder {
         }
         self.facts.truncate(checkpoint.ops);
         self.depths.truncate(checkpoint.ops);
-        self.uniform.truncate(checkpoint.ops);
+        self.variations.truncate(checkpoint.ops);
         self.blocks.truncate(checkpoint.blocks.len());
         for (block, &length) in self.blocks.iter_mut().zip(&checkpoint.blocks) {
             block.truncate(length);

@@ -96,6 +96,10 @@ impl Binary {
 
 impl Ternary {
     pub const WEIGHT_BITS: u32 = 0x03ff_03ff;
+    /// What the weights of a linear filter add up to: 256 steps, times the 3 of [`Unary::CHANNEL_SCALE`].
+    pub const MIX_STEPS: f32 = 768.0;
+    /// Takes bytes that were blended so to the range of a channel.
+    pub const MIX_SCALE: f32 = Unary::CHANNEL_SCALE / 256.0;
 
     #[inline(always)]
     pub fn eval(self, a: u32, b: u32, c: u32) -> u32 {

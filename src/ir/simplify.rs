@@ -76,6 +76,25 @@ impl Builder {
         a == b || never_zeroes(a, b) && never_zeroes(b, a)
     }
 
+    /// The index and word of a byte that has been given the whole weight of a blend.
+    fn whole_mix(&self, value: Value) -> Option<(u8, Value)> {
+        let Op::Binary(Mul, [byte, weight]) = self.op(value) else { return None };
+        let Op::Unary(Unary::Byte(index), word) = self.op(byte) else { return None };
+        self.is(weight, Ternary::MIX_STEPS).then_some((index, word))
+    }
+
+    /// A blend of two such bytes by a constant, as one operation. Both ways are exact.
+    fn mix_of_bytes(&mut self, distance: Value, weight: Value, from: Value) -> Option<Value> {
+        let Op::Binary(Sub, [to, _]) = self.op(distance) else { return None };
+        let ((index, a), (other, b)) = (self.whole_mix(from)?, self.whole_mix(to)?);
+        let steps = f32::from_bits(self.constant(weight)?) * 256.0;
+        let fits = self.op(distance) == Op::Binary(Sub, [to, from]) && index == other;
+        (fits && steps.fract() == 0.0 && (0.0..=256.0).contains(&steps)).then(|| {
+            let weights = self.word(3 * ((steps as u32) << 16 | (256 - steps as u32)));
+            self.ternary(Ternary::MixBytes(index), [a, b, weights])
+        })
+    }
+
     fn simplify_unary(&mut self, op: Unary, a: Value) -> Option<Value> {
         use Unary::*;
         let facts = self.facts(a);
@@ -111,6 +130,10 @@ impl Builder {
             Mul if self.is(b, 255.0) && matches!(self.op(a), Op::Unary(Unary::Channel(_), _)) => {
                 let Op::Unary(Unary::Channel(index), word) = self.op(a) else { return None };
                 Some(self.unary(Unary::Byte(index), word))
+            }
+            Mul if self.is(b, Ternary::MIX_SCALE) => {
+                let (index, word) = self.whole_mix(a)?;
+                Some(self.unary(Unary::Channel(index), word))
             }
             Mul if self.is(b, 0.0) && facts.is_finite() && (loose || facts.low.is_sign_positive()) => Some(b),
             Div => {
@@ -187,6 +210,12 @@ impl Builder {
             (Xor, Value::TRUE) => self.inverted(a).or_else(|| self.opposite_comparison(a)),
             (IntEqual, _) if a == b => Some(Value::TRUE),
             (IntEqual, Value::ZERO) if self.facts(a).is_mask => Some(self.not(a)),
+            (And, _) => {
+                // A channel that is masked away need not be computed.
+                let (Op::Pack(channels), mask) = (self.op(a), self.constant(b)?.to_le_bytes()) else { return None };
+                let kept = std::array::from_fn(|index| if mask[index] == 0 { Value::ZERO } else { channels[index] });
+                mask.iter().all(|byte| matches!(byte, 0 | 255)).then(|| self.push(Op::Pack(kept)))
+            }
             (IntMul | UintDiv, _) => {
                 let factor = self.constant(b).filter(|factor| factor.is_power_of_two())?;
                 let shift = self.word(factor.ilog2());
@@ -241,6 +270,8 @@ impl Builder {
             (loose || !self.facts(c).may_be_minus_zero()).then_some(c)
         } else if self.is(c, 0.0) && loose {
             Some(self.binary(Mul, a, b))
+        } else if let Some(mixed) = self.mix_of_bytes(a, b, c) {
+            Some(mixed)
         } else {
             let factor = self.negated(a).filter(|_| self.constant(b).is_some())?;
             let opposite = self.neg(b);

@@ -1,7 +1,7 @@
 //! Spells out the operations that processors have no instruction for.
 
 use super::{Unrolling, prune, rewrite};
-use crate::ir::{Arithmetic, Binary, Builder, Op, Program, Ternary, Unary, Value, math};
+use crate::ir::{Arithmetic, Binary, Builder, Op, Program, Ternary, Unary, Value, math, pack};
 
 /// The result has no `Min` or `Max`, no integer division, no transcendental function, and no legacy operation but the
 /// product, if that is kept. The weights of a `MixBytes` have only the bits that count.
@@ -39,6 +39,15 @@ pub(crate) fn legalize(program: &Program, keeps_legacy_products: bool) -> Progra
                 let weights = ir.with_word(Binary::And, weights, Ternary::WEIGHT_BITS);
                 ir.ternary(op, [a, b, weights])
             }
+            Op::Unary(Unary::FloatToInt, a) => {
+                let Op::Unary(Unary::Byte(index), word) = ir.op(a) else { return None };
+                return Some(ir.moved_byte(word, index, 0));
+            }
+            Op::Binary(Binary::IntMul, [a, b]) if ir.constant(b) == Some(3) => {
+                let doubled = ir.binary(Binary::IntAdd, a, a);
+                ir.binary(Binary::IntAdd, doubled, a)
+            }
+            Op::Pack(channels) => return Some(packed(ir, channels)),
             Op::Unary(Unary::Sin, a) => math::sin(ir, a),
             Op::Unary(Unary::Cos, a) => math::cos(ir, a),
             Op::Unary(Unary::Exp2, a) => math::exp2(ir, a),
@@ -50,6 +59,25 @@ pub(crate) fn legalize(program: &Program, keeps_legacy_products: bool) -> Progra
         Some(expanded)
     });
     prune(builder.finish(outputs))
+}
+
+/// Channels that are constants, or bytes as they were read, go round the conversion.
+fn packed(ir: &mut Builder, channels: [Value; 4]) -> Value {
+    let constants = channels.map(|channel| ir.constant(channel).unwrap_or_default());
+    let mut rest = ir.word(pack(constants));
+    let computed = std::array::from_fn(|place| {
+        match ir.op(channels[place]) {
+            Op::Unary(Unary::Channel(index), word) => {
+                let moved = ir.moved_byte(word, index, place as u8);
+                rest = ir.or(moved, rest);
+            }
+            Op::Const(_) => {}
+            _ => return channels[place],
+        }
+        Value::ZERO
+    });
+    let computed = ir.push(Op::Pack(computed));
+    ir.or(computed, rest)
 }
 
 /// Divides exactly, in three steps of which none overshoots.

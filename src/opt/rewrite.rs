@@ -74,12 +74,8 @@ impl<F: FnMut(&mut Builder, Value, Op) -> Option<Value>> Rewriter<'_, F> {
     }
 
     fn compute(&mut self, value: Value) -> Value {
-        let op = match self.program.op(value).map(|operand| self.get(operand)) {
-            Op::Lookup(table, index) => {
-                Op::Lookup(self.builder.table(self.program.tables[table.0 as usize].clone()), index)
-            }
-            op => op,
-        };
+        let op = self.program.op(value).map(|operand| self.get(operand));
+        let op = self.builder.with_own_table(self.program, op);
         (self.replace)(self.builder, value, op).unwrap_or_else(|| match op {
             Op::Input(input) => self.builder.input_with(input, self.program.facts[value.index()]),
             _ => self.builder.push(op),

@@ -14,11 +14,13 @@ pub(super) struct Tap {
     pub position: Value,
     /// False in the border.
     pub is_inside: Value,
+    /// A whole position that this one is either the same as or next after, if the two are best loaded as a pair.
+    pub follows: Option<Value>,
 }
 
 impl Tap {
     pub fn at(position: Value) -> Self {
-        Self { position, is_inside: Value::TRUE }
+        Self { position, is_inside: Value::TRUE, follows: None }
     }
 }
 
@@ -59,6 +61,12 @@ impl Side {
         ([0, 1].map(|step| self.tap(ir, texel, offset.saturating_add(step))), weight)
     }
 
+    /// Marks the columns of [`Self::linear`] as a pair, unless they will come from tables, which do better.
+    pub fn paired(self, ir: &Builder, [first, second]: [Tap; 2], coordinate: Value) -> [Tap; 2] {
+        let is_paired = matches!(self.address, Address::Clamp | Address::Border) && ir.is_scattered(coordinate);
+        [first, Tap { follows: is_paired.then_some(first.position), ..second }]
+    }
+
     /// Applies the address mode to a whole texel position plus `offset`.
     pub fn tap(self, ir: &mut Builder, texel: Value, offset: i8) -> Tap {
         let texel = if offset == 0 { texel } else { ir.with_float(Add, texel, offset.into()) };
@@ -78,7 +86,7 @@ impl Side {
         };
         let clamped = self.clamped(ir, position);
         let has_border = self.address == Address::Border;
-        Tap { position: clamped, is_inside: if has_border { ir.equal(clamped, position) } else { Value::TRUE } }
+        Tap { is_inside: if has_border { ir.equal(clamped, position) } else { Value::TRUE }, ..Tap::at(clamped) }
     }
 
     /// Takes whole turns out of a wrapping coordinate while it still has its precision.

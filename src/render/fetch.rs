@@ -92,10 +92,19 @@ impl Reader<'_, '_> {
         if level.start != Value::ZERO {
             row_start = self.ir.binary(IntAdd, row_start, level.start);
         }
+        let pair = taps[0].follows.filter(|_| position[0] == taps[0].position).map(|before| {
+            let first = self.ir.unary(Unary::FloatToInt, before);
+            (self.ir.equal(before, position[0]), [first, self.ir.with_word(IntAdd, first, 1)])
+        });
         let word = |&id| {
-            let word = match self.surfaces.planes[id].origin {
-                Origin::Open(value) if is_own => value,
-                _ => self.reads.fetch(self.ir, &self.surfaces.planes, id, [column, row_start]),
+            let mut fetch = |column| self.reads.fetch(self.ir, &self.surfaces.planes, id, [column, row_start]);
+            let word = match (&self.surfaces.planes[id].origin, pair) {
+                (&Origin::Open(value), _) if is_own => value,
+                (_, None) => fetch(column),
+                (_, Some((is_same, columns))) => {
+                    let [first, next] = columns.map(fetch);
+                    self.ir.select(is_same, first, next)
+                }
             };
             self.ir.and(word, is_in_surface)
         };

@@ -19,9 +19,6 @@ use crate::ir::Binary::*;
 use crate::ir::{Builder, Op, Sample, SampleMode, Ternary, Unary, Value};
 use crate::picture::Shape;
 
-/// Bytes are blended in whole numbers that are this many times as large. The 3 is that of [`Unary::CHANNEL_SCALE`].
-const BYTE_STEPS: f32 = 3.0 * SUBTEXELS;
-
 pub(super) struct Reader<'r, 'f> {
     pub ir: &'r mut Builder,
     pub surfaces: &'r mut Surfaces<'f>,
@@ -151,6 +148,7 @@ impl<'r, 'f> Reader<'r, 'f> {
             let (taps, weight) = self.side(level, axis).linear(self.ir, position[axis], offset[axis]);
             (taps, if level.open_size.is_some() { self.settled(weight) } else { weight })
         });
+        let columns = self.side(level, 0).paired(self.ir, columns, position[0]);
         // Bytes are blended as they are, and scaled once.
         let in_bytes = self.format.is_bytes() && !self.sampler.is_srgb;
         let mixed = self.mix(deep, |reader, slice| {
@@ -161,14 +159,10 @@ impl<'r, 'f> Reader<'r, 'f> {
                 if in_bytes { reader.mix_bytes(across, texel) } else { reader.mix(across, texel) }
             })
         });
-        if in_bytes {
-            mixed.map(|steps| self.ir.with_float(Mul, steps, Unary::CHANNEL_SCALE / SUBTEXELS))
-        } else {
-            mixed
-        }
+        if in_bytes { mixed.map(|steps| self.ir.with_float(Mul, steps, Ternary::MIX_SCALE)) } else { mixed }
     }
 
-    /// [`Self::mix`] for channels from 0 to 255, times [`BYTE_STEPS`].
+    /// [`Self::mix`] for channels from 0 to 255, times [`Ternary::MIX_STEPS`].
     ///
     /// Plain bytes are blended as integers, in half the operations. Both ways are exact for them, so it does not matter
     /// which are found to be plain.
@@ -178,14 +172,14 @@ impl<'r, 'f> Reader<'r, 'f> {
         // The low half falls as the high half rises.
         let weights = self.ir.scale_bias(weight, SUBTEXELS * 65_535.0, SUBTEXELS);
         let weights = self.ir.unary(Unary::FloatToInt, weights);
-        let weights = self.ir.with_word(IntMul, weights, (BYTE_STEPS / SUBTEXELS) as u32);
+        let weights = self.ir.with_word(IntMul, weights, (Ternary::MIX_STEPS / SUBTEXELS) as u32);
         from_fn(|channel| match [from[channel], to[channel]].map(|level| self.ir.op(level)) {
             [Op::Unary(Unary::Byte(index), a), Op::Unary(Unary::Byte(other), b)] if index == other => {
                 self.ir.ternary(Ternary::MixBytes(index), [a, b, weights])
             }
             _ => {
                 let mixed = self.between(from[channel], to[channel], weight);
-                self.ir.with_float(Mul, mixed, BYTE_STEPS)
+                self.ir.with_float(Mul, mixed, Ternary::MIX_STEPS)
             }
         })
     }

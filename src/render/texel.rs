@@ -8,6 +8,7 @@ use smallvec::{SmallVec, smallvec};
 use super::Color;
 use crate::frame::{Encoding, Format};
 use crate::ir::Binary::*;
+use crate::ir::math::Machine;
 use crate::ir::{Builder, Op, Unary, Value};
 
 /// One texel: a word for each plane.
@@ -108,19 +109,37 @@ pub(super) fn decode_srgb(ir: &mut Builder, format: Format, word: Value) -> Colo
         if channel == 3 || format.bits[channel] == 0 {
             return plain[channel];
         }
-        let shifted = ir.with_word(ShiftRight, word, 8 * channel as u32);
-        let byte = ir.with_word(And, shifted, 0xff);
-        ir.push(Op::Lookup(table, byte))
+        let byte = ir.unary(Unary::Byte(channel as u8), word);
+        let index = ir.unary(Unary::FloatToInt, byte);
+        ir.push(Op::Lookup(table, index))
     })
 }
 
 /// Takes linear light from 0 to 1 to sRGB.
+///
+/// The curve is a polynomial of the fourth root. It is within 0.01 of a byte's step, where Direct3D allows 0.1.
 pub(super) fn to_srgb(ir: &mut Builder, light: Value) -> Value {
     let dark = ir.with_float(Mul, light, 12.92);
-    let logarithm = ir.unary(Unary::Log2, light);
-    let scaled = ir.with_float(Mul, logarithm, 1.0 / 2.4);
-    let power = ir.exp2(scaled);
-    let bright = ir.scale_bias(power, 1.055, -0.055);
+    let root = (0..2).fold(light, |power, _| ir.unary(Unary::Sqrt, power));
+    let bright = Machine::polynomial(ir, root, [0.081_322_99, -0.335_476_4, 1.122_652_2, 0.196_149_41, -0.064_613_61]);
     let is_dark = ir.with_float(LessEqual, light, 0.003_130_8);
     ir.select(is_dark, dark, bright)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ir::Arithmetic;
+
+    #[test]
+    fn srgb_is_within_a_hundredth_of_a_step() {
+        let mut ir = Builder::new(Arithmetic::Ieee);
+        for light in (0..=2000).map(|step| (f64::from(step) / 2000.0).powi(3)) {
+            let exact = if light <= 0.003_130_8 { 12.92 * light } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 };
+            let given = ir.float(light as f32);
+            let found = to_srgb(&mut ir, given);
+            let found = f32::from_bits(ir.constant(found).unwrap());
+            assert!((f64::from(found) - exact).abs() * 255.0 < 0.01, "{light} gives {found}, not {exact}");
+        }
+    }
 }

@@ -12,7 +12,6 @@ use crate::ir::{Axis, Ternary, pack};
 /// An interpreter with one thread's memory.
 pub(in crate::exec) struct Machine<'a> {
     code: &'a Interpreter,
-    images: &'a [Texels<'a>],
     level: Level,
     slots: Vec<Lanes>,
 }
@@ -39,15 +38,15 @@ fn split(slots: &mut [Lanes], written: Slot) -> (&mut Lanes, Others<'_>) {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(code: &'a Interpreter, images: &'a [Texels<'a>], level: Level) -> Self {
+    pub fn new(code: &'a Interpreter, level: Level) -> Self {
         let mut slots: Vec<_> = code.constants.iter().map(|&word| Lanes([word; LANES])).collect();
         slots.resize(code.slots, Lanes([0; LANES]));
-        Self { code, images, level, slots }
+        Self { code, level, slots }
     }
 
     /// Computes at most [`LANES`] pixels of a row. Spare lanes repeat the last pixel.
-    pub fn run(&mut self, columns: Range<usize>, row: usize) -> Result<(), Endless> {
-        dispatch!(self.level, _ => self.run_inlined(columns, row))
+    pub fn run(&mut self, images: &[Texels<'_>], columns: Range<usize>, row: usize) -> Result<(), Endless> {
+        dispatch!(self.level, _ => self.run_inlined(images, columns, row))
     }
 
     /// One of the program's outputs, for each lane of the last run.
@@ -56,7 +55,7 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    fn run_inlined(&mut self, columns: Range<usize>, row: usize) -> Result<(), Endless> {
+    fn run_inlined(&mut self, images: &[Texels<'_>], columns: Range<usize>, row: usize) -> Result<(), Endless> {
         let mut fuel = Fuel::default();
         let mut position = 0;
         while let Some(instruction) = self.code.instructions.get(position) {
@@ -64,7 +63,7 @@ impl<'a> Machine<'a> {
             match *instruction {
                 Instruction::Compute(slot, ref operation) => {
                     let (out, others) = split(&mut self.slots, slot);
-                    compute(operation, out, &others, self.images, &columns, row);
+                    compute(operation, out, &others, images, &columns, row);
                 }
                 Instruction::SkipUnless { condition, holds, to } => {
                     if !lanes::any(&self.slots[condition as usize], holds) {

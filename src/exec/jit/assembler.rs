@@ -27,6 +27,8 @@ pub(super) enum Operand {
     Word(Register, usize),
     /// `[base + index * 4 + offset]`.
     Indexed(Register, Register, usize),
+    /// `[base + rcx + offset]`: from the group's own place in a row.
+    InRow(Register, usize),
     /// `[base + index * 4]` for each lane's index.
     Scattered(Register, Vector),
     Byte(u8),
@@ -207,6 +209,11 @@ fn build(set: InstructionSet, encodings: Encodings, operands: &[Operand]) -> Opt
                 address(&mut instruction, base, Register::None, offset)?
             }
             Operand::Indexed(base, index, offset) => address(&mut instruction, base, index, offset)?,
+            Operand::InRow(base, offset) => {
+                let kind = address(&mut instruction, base, Register::RCX, offset)?;
+                instruction.set_memory_index_scale(1);
+                kind
+            }
             Operand::Scattered(base, indices) => address(&mut instruction, base, whole(indices), 0)?,
             Operand::Byte(byte) => {
                 instruction.set_immediate8(byte);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use iced_x86::Code::*;
-use iced_x86::Register::{EAX, R8, R9, R10D, R11, RCX, RDI, RDX, RSI};
+use iced_x86::Register::{EAX, R8, R9, R10D, RCX, RDI, RDX, RSI};
 use rustc_hash::FxHashMap;
 
 use super::assembler::{Assembler, Label, Operand, Vector, asm};
@@ -13,6 +13,7 @@ use super::fetch::KnownReads;
 use super::idioms::Selector;
 use super::loops::OpenLoop;
 use super::registers::{Contents, Need, Registers, TEMPORARIES};
+use super::scattered::{Pairs, WAITING};
 use super::{MAX_GROUP, MAX_LANES};
 use crate::exec::tape::{self, Entry, Slots};
 use crate::ir::{Axis, Input, Op, Program, Value};
@@ -22,6 +23,8 @@ use crate::source::limits;
 const LEAST_SAVING: usize = 16;
 /// Room for a mask at each depth of loop.
 const MASKS: usize = limits::LOOP_NESTING.most + 1;
+/// After the masks come the texels that wait, and the indices of a read.
+const FIRST_SLOT: usize = MASKS + WAITING + 1;
 
 pub(super) struct Emitted {
     pub bytes: Vec<u8>,
@@ -44,6 +47,9 @@ pub(super) struct Emitter<'a> {
     pub lengths: &'a [usize],
     pub first_table: usize,
     pub known_reads: KnownReads,
+    pub pairs: Pairs,
+    /// The image whose address is in `r11`, and the start of a row if that has been added.
+    pub pointed_at: Option<(usize, Option<Value>)>,
     /// For each block, a condition whose selector is at hand.
     pub selectors: [Option<(Value, Selector)>; MAX_GROUP],
     tables: &'a [Vec<Arc<[u32]>>; 2],
@@ -69,7 +75,7 @@ pub(super) fn emit(
 ) -> Option<Emitted> {
     let tape = tape::record(program, LEAST_SAVING);
     let slots = Slots::assign(program, &tape, |value| !program.op(value).operands().is_empty());
-    let group = group_size(set, &tape, &slots).min(size[0].div_ceil(set.lanes())).max(1);
+    let group = group_size(set, program, &tape, &slots).min(size[0].div_ceil(set.lanes())).max(1);
     let mut code = Assembler::new(set);
     let mut emitter = Emitter {
         program,
@@ -79,7 +85,9 @@ pub(super) fn emit(
         registers: Registers::new(set, program, &tape, group),
         lengths,
         first_table,
-        known_reads: KnownReads::default(),
+        known_reads: KnownReads::new(program, &tape),
+        pairs: Pairs::find(program),
+        pointed_at: None,
         selectors: [None; MAX_GROUP],
         tables,
         size,
@@ -91,7 +99,7 @@ pub(super) fn emit(
         loops: Vec::new(),
     };
     emitter.function(&tape)?;
-    let scratch_words = emitter.scratch_index(MASKS + emitter.slots.count, 0) * set.lanes();
+    let scratch_words = emitter.scratch_index(FIRST_SLOT + emitter.slots.count, 0) * set.lanes();
     let Emitter { code, registers, data, .. } = emitter;
     Some(Emitted { bytes: code.finish(|need| registers.has(need))?, data: data.finish(), scratch_words })
 }
@@ -100,11 +108,22 @@ pub(super) fn emit(
 ///
 /// One block's operations mostly wait for one another, and the processor cannot look far enough ahead to find the
 /// next block's. Interleaving gives it other work, at the price of registers and of longer code.
-fn group_size(set: InstructionSet, tape: &[Entry<'_>], slots: &Slots) -> usize {
+fn group_size(set: InstructionSet, program: &Program, tape: &[Entry<'_>], slots: &Slots) -> usize {
     /// Longer code than this no longer fits the processor's cache of decoded instructions.
     const MOST_ENTRIES: usize = 1500;
+    /// Even so, two blocks draw long chains about a sixth faster than one. Past this, compiling would take too long.
+    const MOST_PAIRED: usize = 6000;
     let few_slots = set.registers() * 5 / 8;
-    (MOST_ENTRIES / tape.len().max(1)).clamp(1, if slots.count <= few_slots { MAX_GROUP } else { MAX_GROUP - 1 })
+    let least = if tape.len() <= MOST_PAIRED && is_chained(program, tape) { 2 } else { 1 };
+    (MOST_ENTRIES / tape.len().max(1)).clamp(least, if slots.count <= few_slots { MAX_GROUP } else { MAX_GROUP - 1 })
+}
+
+/// Whether many operations wait for the one just before.
+fn is_chained(program: &Program, tape: &[Entry<'_>]) -> bool {
+    let computed = tape.iter().filter_map(|entry| if let Entry::Compute(value) = entry { Some(*value) } else { None });
+    let values: Vec<_> = computed.filter(|&value| !program.op(value).operands().is_empty()).collect();
+    let waiting = values.windows(2).filter(|pair| program.op(pair[1]).operands().contains(&pair[0]));
+    waiting.count() * 3 > values.len()
 }
 
 impl Emitter<'_> {
@@ -125,12 +144,11 @@ impl Emitter<'_> {
             self.for_group(entry, position)?;
         }
         for (&(_, value), index) in self.program.outputs.iter().zip(self.lengths.len()..) {
-            asm!(self.code, Mov_r64_rm64, R11, Operand::Memory(RDI, index * size_of::<usize>()));
-            asm!(self.code, Add_rm64_r64, R11, RCX);
+            self.point_at(index, None);
             for block in 0..self.group {
                 self.registers.block = block;
                 let word = self.in_register_or(value, TEMPORARIES[0]);
-                asm!(self.code, STORE, Operand::Memory(R11, block * self.code.set.vector_bytes()), word);
+                asm!(self.code, STORE, self.in_row(0), word);
             }
         }
         asm!(self.code, Add_rm64_imm32, RCX, Operand::Dword((self.group * self.code.set.vector_bytes()) as u32));
@@ -151,7 +169,7 @@ impl Emitter<'_> {
     fn for_block(&mut self, entry: Entry<'_>, position: usize) -> Option<()> {
         let [gathered, temporary] = TEMPORARIES;
         match entry {
-            Entry::Compute(value) if self.program.op(value).operands().is_empty() => {}
+            Entry::Compute(value) if self.program.op(value).operands().is_empty() || self.defer_read(value) => {}
             Entry::Compute(value) => {
                 self.computed_at[value.index()] = position;
                 let register = self.operation(value)?;
@@ -184,7 +202,7 @@ impl Emitter<'_> {
                 self.code.place(end);
                 // What was computed in the guard is not looked at if it was skipped.
                 self.registers.meet(contents, |value| self.computed_at[value] > position);
-                self.selectors.fill(None);
+                self.forget_shortcuts();
             }
             Entry::Loop(inner) => self.open_loop(inner),
             Entry::EndLoop(inner) => self.close_loop(inner)?,
@@ -201,7 +219,13 @@ impl Emitter<'_> {
     /// For a place that is reached by more than one path.
     pub fn forget_registers(&mut self) {
         self.registers.forget_all();
+        self.forget_shortcuts();
+    }
+
+    fn forget_shortcuts(&mut self) {
         self.selectors.fill(None);
+        self.pointed_at = None;
+        self.pairs.forget();
     }
 
     /// Numbers the scratch memory's vectors: the addresses, then for each block the masks and the slots.
@@ -217,7 +241,12 @@ impl Emitter<'_> {
     }
 
     pub fn slot(&self, value: Value) -> Operand {
-        self.scratch(MASKS + self.slots.of(value), self.registers.block)
+        self.scratch(FIRST_SLOT + self.slots.of(value), self.registers.block)
+    }
+
+    /// This block's room for a read, of which there are [`WAITING`] and one.
+    pub fn waiting_word(&self, place: usize) -> Operand {
+        self.scratch(MASKS + place, self.registers.block)
     }
 
     /// This block's vector of the column table at `offset`.
@@ -266,10 +295,10 @@ impl Emitter<'_> {
                 self.table_offsets.insert(value, offset);
                 if axis == Axis::X { self.column(offset) } else { Operand::Word(RDX, offset) }
             }
-            _ => {
+            _ => self.deferred_read(value).unwrap_or_else(|| {
                 self.registers.spill(value);
                 self.slot(value)
-            }
+            }),
         }
     }
 
@@ -300,6 +329,7 @@ impl Emitter<'_> {
             Some(register) => register.into(),
             None => match self.home(value) {
                 Operand::Word(..) if !self.code.set.broadcasts() => self.in_register(value).into(),
+                _ if self.registers.is_worth_holding(value) => self.in_register(value).into(),
                 memory => memory,
             },
         }

@@ -1,4 +1,4 @@
-//! Reads texels. A gather is slow, so it is kept for the blocks whose texels really are scattered.
+//! Reads texels, in the cheapest way that what is known of their places allows.
 //!
 //! No read leaves its image: either every index was checked while compiling, or the code clamps it.
 
@@ -10,12 +10,23 @@ use super::assembler::{Operand, Vector, asm};
 use super::emit::Emitter;
 use super::encodings::*;
 use super::registers::TEMPORARIES;
-use crate::ir::{Axis, Op, TableId, Value};
+use crate::exec::tape::Entry;
+use crate::ir::Binary::{Add, Mul, Sub};
+use crate::ir::{Axis, Op, Program, TableId, Value};
 
 /// Stands for the first column of a block whose texels are scattered.
 const SCATTERED: u32 = u32::MAX;
 
-/// How to read a row's texels at columns that are known beforehand. The offsets are those of column tables.
+/// How to read a row's texels at columns that are known beforehand.
+#[derive(Clone, Copy)]
+enum Plan {
+    /// From the pixel's own column plus this many.
+    Shifted(usize),
+    Windows(ColumnReads),
+    Scattered,
+}
+
+/// The offsets are those of column tables.
 #[derive(Clone, Copy)]
 struct ColumnReads {
     /// For each block, the first of the adjacent texels that it loads, or [`SCATTERED`].
@@ -24,6 +35,7 @@ struct ColumnReads {
     span: usize,
     /// Which of those each lane takes, unless it is simply its own.
     order: Option<usize>,
+    /// Whether some blocks are scattered, but too few to give up on the others.
     has_scattered: bool,
 }
 
@@ -31,24 +43,91 @@ struct ColumnReads {
 #[derive(Default)]
 pub(super) struct KnownReads {
     largest: FxHashMap<(Value, Axis), Option<usize>>,
+    /// By value, whether its only use is as an operand that may be in memory.
+    is_operand: Vec<bool>,
+    /// The reads that are left to their use, each with its image, row and shift.
+    deferred: FxHashMap<Value, (usize, Value, usize)>,
+    /// For a column that is the pixel's own plus a constant, that constant.
+    shifts: FxHashMap<Value, Option<usize>>,
     /// By the column, and the number of texels from the row's start that may be loaded.
-    plans: FxHashMap<(Value, usize), ColumnReads>,
+    plans: FxHashMap<(Value, usize), Plan>,
+}
+
+impl KnownReads {
+    pub fn new(program: &Program, tape: &[Entry<'_>]) -> Self {
+        let (mut is_operand, mut is_used) = (vec![false; program.ops.len()], vec![false; program.ops.len()]);
+        for entry in tape {
+            let takes_memory =
+                matches!(entry, Entry::Compute(user) if matches!(program.op(*user), Op::Binary(Add | Sub | Mul, _)));
+            entry.uses(program, |value| {
+                is_operand[value.index()] = !std::mem::replace(&mut is_used[value.index()], true) && takes_memory;
+            });
+        }
+        program.outputs.iter().for_each(|(_, value)| is_operand[value.index()] = false);
+        Self { is_operand, ..Self::default() }
+    }
 }
 
 impl Emitter<'_> {
+    /// Leaves a read of adjacent words to the one instruction that uses them, if that is what `value` is.
+    pub fn defer_read(&mut self, value: Value) -> bool {
+        if let Op::Fetch(image, [column, row_start]) = self.program.op(value)
+            && self.known_reads.is_operand[value.index()]
+            && let Op::Input(_) = self.program.op(column)
+            && let Some(Plan::Shifted(shift)) = self.plan_reads(image.into(), column, row_start)
+        {
+            self.known_reads.deferred.insert(value, (image.into(), row_start, shift));
+        }
+        self.known_reads.deferred.contains_key(&value)
+    }
+
+    /// Where the words of such a read are, until `r11` is next changed.
+    pub fn deferred_read(&mut self, value: Value) -> Option<Operand> {
+        let &(image, row_start, shift) = self.known_reads.deferred.get(&value)?;
+        Some(self.shifted_read(image, row_start, shift))
+    }
+
+    fn shifted_read(&mut self, image: usize, row_start: Value, shift: usize) -> Operand {
+        // Shared rows have their planes end to end, so one address serves for all.
+        if let Op::Const(start @ ..0x100_0000) = self.program.op(row_start) {
+            self.point_at(image, None);
+            return self.in_row(start as usize + shift);
+        }
+        self.point_at(image, Some(row_start));
+        self.in_row(shift)
+    }
+
     pub fn fetch(&mut self, value: Value, image: usize, column: Value, row_start: Value) -> Vector {
-        self.image_address(image);
         if let [Op::Const(column), Op::Const(start)] = [column, row_start].map(|value| self.program.op(value)) {
             let index = (column.wrapping_add(start) as usize).min(self.lengths[image] - 1);
             let result = self.result(value);
+            self.point_at(image, None);
             asm!(self.code, Mov_r32_imm32, EAX, Operand::Dword(index as u32));
             asm!(self.code, BROADCAST, result, Operand::Indexed(R11, RAX, 0));
             return result;
         }
-        match self.plan_reads(image, column, row_start) {
-            Some(reads) => self.fetch_as_planned(value, reads, column, row_start),
-            None => self.fetch_anywhere(value, image, column, row_start),
+        let Some(plan) = self.plan_reads(image, column, row_start) else {
+            return self.fetch_anywhere(value, image, [column, row_start]);
+        };
+        let result = self.result(value);
+        match plan {
+            Plan::Shifted(shift) => asm!(self.code, LOAD, result, self.shifted_read(image, row_start, shift)),
+            Plan::Windows(reads) => {
+                self.point_at(image, Some(row_start));
+                self.read_windows(result, reads, column);
+            }
+            Plan::Scattered => {
+                self.point_at(image, Some(row_start));
+                let columns = self.home(column);
+                self.read_each(result, columns);
+            }
         }
+        result
+    }
+
+    /// This block's words of the row at `r11`, from so many columns further on.
+    pub fn in_row(&self, shift: usize) -> Operand {
+        Operand::InRow(R11, shift * size_of::<u32>() + self.registers.block * self.code.set.vector_bytes())
     }
 
     pub fn look_up(&mut self, value: Value, table: TableId, index: Value) -> Vector {
@@ -57,25 +136,22 @@ impl Emitter<'_> {
         let result = self.result(value);
         let Some(span) = [set.lanes(), set.window()].into_iter().find(|&span| words.len() <= span) else {
             asm!(self.code, UINT_MIN, TEMPORARIES[0], index, last);
-            self.image_address(self.first_table + table.0 as usize);
-            self.code.gather(result);
+            self.point_at(self.first_table + table.0 as usize, None);
+            self.read_each(result, TEMPORARIES[0].into());
             return result;
         };
         let mut padded = words.to_vec();
         padded.resize(span, 0);
         asm!(self.code, UINT_MIN, result, index, last);
         asm!(self.code, Lea_r64_m, R11, Operand::Memory(R8, self.data.constant(&padded)));
+        self.pointed_at = None;
         asm!(self.code, Xor_r32_rm32, EAX, EAX);
         self.code.permute_from_memory(result, span);
         result
     }
 
-    fn fetch_as_planned(&mut self, value: Value, reads: ColumnReads, column: Value, row_start: Value) -> Vector {
-        let (block, result) = (self.registers.block, self.result(value));
-        if block == 0 {
-            asm!(self.code, Mov_r32_rm32, EAX, self.home(row_start).without_broadcast());
-            asm!(self.code, Lea_r64_m, R11, Operand::Indexed(R11, RAX, 0));
-        }
+    fn read_windows(&mut self, result: Vector, reads: ColumnReads, column: Value) {
+        let block = self.registers.block;
         asm!(self.code, Mov_r32_rm32, EAX, Operand::Memory(RSI, reads.starts + block * size_of::<u32>()));
         let done = self.code.label();
         if reads.has_scattered {
@@ -96,7 +172,16 @@ impl Emitter<'_> {
             asm!(self.code, LOAD, result, Operand::Indexed(R11, RAX, 0));
         }
         self.code.place(done);
-        result
+    }
+
+    fn shift_of(&mut self, column: Value) -> Option<usize> {
+        let shift = self.known_reads.shifts.get(&column).copied().unwrap_or_else(|| {
+            let columns = self.known_along(column, Axis::X)?;
+            let is_run = columns[0] < 1 << 24 && columns.iter().copied().eq((columns[0]..).take(columns.len()));
+            is_run.then_some(columns[0] as usize)
+        });
+        self.known_reads.shifts.insert(column, shift);
+        shift
     }
 
     fn largest_along(&mut self, value: Value, axis: Axis) -> Option<usize> {
@@ -111,17 +196,25 @@ impl Emitter<'_> {
     }
 
     /// `None` unless the column and the row are known beforehand, and every read that they lead to is in the image.
-    fn plan_reads(&mut self, image: usize, column: Value, row_start: Value) -> Option<ColumnReads> {
+    fn plan_reads(&mut self, image: usize, column: Value, row_start: Value) -> Option<Plan> {
         let (lanes, window) = (self.code.set.lanes(), self.code.set.window());
         let (last_column, last_row) = (self.largest_along(column, Axis::X)?, self.largest_along(row_start, Axis::Y)?);
+        let room = self.lengths[image].checked_sub(last_row)?;
+        if let Some(shift) = self.shift_of(column).filter(|shift| shift + self.data.padded_width() <= room) {
+            return Some(Plan::Shifted(shift));
+        }
         // Room that no load would reach makes no difference, so most rows share one plan.
-        let room = self.lengths[image].checked_sub(last_row)?.min(last_column + window);
+        let room = room.min(last_column + window);
         if last_column >= room || room < lanes {
             return None;
         }
-        if let Some(&reads) = self.known_reads.plans.get(&(column, room)) {
-            return Some(reads);
-        }
+        let plan = self.known_reads.plans.get(&(column, room)).copied().or_else(|| self.plan_windows(column, room))?;
+        self.known_reads.plans.insert((column, room), plan);
+        Some(plan)
+    }
+
+    fn plan_windows(&mut self, column: Value, room: usize) -> Option<Plan> {
+        let (lanes, window) = (self.code.set.lanes(), self.code.set.window());
         let mut columns = self.known_along(column, Axis::X).filter(|_| self.data.has_room_for_columns())?.to_vec();
         columns.resize(self.data.padded_width(), *columns.last()?);
         let blocks = || columns.chunks_exact(lanes);
@@ -143,6 +236,9 @@ impl Emitter<'_> {
                 (starts, span) = (blocks().map(|block| span_start(block, wider)).collect(), wider);
             }
         }
+        if starts.iter().filter(|&&start| start == SCATTERED).count() * 2 > starts.len() {
+            return Some(Plan::Scattered);
+        }
         let order = permutes.then(|| {
             columns.chunks_exact_mut(lanes).zip(&starts).for_each(|(block, &start)| {
                 block.iter_mut().for_each(|column| *column = column.wrapping_sub(start));
@@ -150,49 +246,17 @@ impl Emitter<'_> {
             self.data.for_columns(columns.into())
         });
         let has_scattered = starts.contains(&SCATTERED);
-        let reads = ColumnReads { starts: self.data.for_blocks(starts.into()), span, order, has_scattered };
-        self.known_reads.plans.insert((column, room), reads);
-        Some(reads)
+        Some(Plan::Windows(ColumnReads { starts: self.data.for_blocks(starts.into()), span, order, has_scattered }))
     }
 
-    /// Reads at indices that only the running code knows. Those of a block often lie within one window even so.
-    fn fetch_anywhere(&mut self, value: Value, image: usize, column: Value, row_start: Value) -> Vector {
-        let ([indices, start], set) = (TEMPORARIES, self.code.set);
-        asm!(self.code, INT_ADD, indices, self.in_register(column), self.source(row_start));
-        asm!(self.code, UINT_MIN, indices, indices, self.splat(self.lengths[image] as u32 - 1));
-        let result = self.result(value);
-        let Some(last_start) = self.lengths[image].checked_sub(set.window()) else {
-            self.code.gather(result);
-            return result;
-        };
-
-        // A window with room to spare is centred on the middle lane, so that it also serves a mirrored picture.
-        let (scattered, done) = (self.code.label(), self.code.label());
-        let is_centred = set.window() > set.lanes();
-        let anchor = self.splat(if is_centred { set.lanes() as u32 / 2 } else { 0 });
-        self.code.load(start, anchor);
-        asm!(self.code, PERMUTE, start, start, indices);
-        if is_centred {
-            asm!(self.code, INT_SUB, start, start, self.splat(set.window() as u32 / 2));
-        }
-        asm!(self.code, UINT_MIN, start, start, self.splat(last_start as u32));
-        asm!(self.code, INT_SUB, result, indices, start);
-        let beyond = self.splat(!(set.window() as u32 - 1));
-        self.code.test_bits(result, beyond);
-        self.code.jump(Jne_rel32_64, scattered);
-        asm!(self.code, FIRST_LANE, EAX, Operand::Low(start));
-        self.code.permute_from_memory(result, set.window());
-        self.code.jump(Jmp_rel32_64, done);
-        self.code.place(scattered);
-        self.code.gather(result);
-        self.code.place(done);
-        result
-    }
-
-    /// Points `r11` at an image. The other blocks of the group follow at once, and find it as the first one leaves it.
-    fn image_address(&mut self, image: usize) {
-        if self.registers.block == 0 {
+    /// Points `r11` at an image, or at the start of one of its rows.
+    pub fn point_at(&mut self, image: usize, row_start: Option<Value>) {
+        if self.pointed_at.replace((image, row_start)) != Some((image, row_start)) {
             asm!(self.code, Mov_r64_rm64, R11, Operand::Memory(RDI, image * size_of::<usize>()));
+            if let Some(row_start) = row_start {
+                asm!(self.code, Mov_r32_rm32, EAX, self.home(row_start).without_broadcast());
+                asm!(self.code, Lea_r64_m, R11, Operand::Indexed(R11, RAX, 0));
+            }
         }
     }
 }

@@ -101,8 +101,6 @@ impl Assembler {
     }
 
     /// Reads from `r11` at the indices in the first temporary. Overwrites the second.
-    ///
-    /// On Zen 5 this takes 0.4 ns a lane, and so does each way of putting plain loads together.
     pub fn gather(&mut self, result: Vector) {
         let [indices, mask] = TEMPORARIES;
         let words = Operand::Scattered(R11, indices);

@@ -8,7 +8,7 @@
 //! | `rdi` | The thread's scratch: the addresses of the images and the outputs, then loop masks and spilled values |
 //! | `rsi` | This group's part of the column tables |
 //! | `rdx` | This row's part of the row tables |
-//! | `rcx`, `r9` | Hold the offset of the next group in each output, and the end |
+//! | `rcx`, `r9` | Hold the offset of the next group in the row, and the end |
 //! | `r8` | The constants |
 //!
 //! `r10` counts down the work left for loops, and `rax` and `r11` are temporaries.
@@ -23,6 +23,7 @@ mod idioms;
 mod loops;
 mod operations;
 mod registers;
+mod scattered;
 
 use data::{Aligned, Data};
 use encodings::InstructionSet;
@@ -66,7 +67,6 @@ pub(super) struct Jit {
 /// Generated code with one thread's memory.
 pub(super) struct Runner<'a> {
     jit: &'a Jit,
-    /// It holds the addresses of images that live for `'a`.
     scratch: Aligned,
     /// For each output, room for a group that reaches past the row's end.
     spare: Vec<[[u8; 4]; MAX_LANES * MAX_GROUP]>,
@@ -102,19 +102,20 @@ impl Jit {
         })
     }
 
-    pub fn runner<'a>(&'a self, images: &[Texels<'a>]) -> Runner<'a> {
-        assert!(images.iter().map(|image| image.len()).eq(self.image_lengths.iter().copied()), "an image changed size");
+    pub fn runner(&self) -> Runner<'_> {
         let mut scratch = Aligned::zeros(self.scratch_words);
-        let addresses = images.iter().map(|image| image.as_ptr().expose_provenance());
-        let addresses = addresses.chain(self.tables.iter().map(|table| table.as_ptr().expose_provenance()));
-        addresses.enumerate().for_each(|(index, address)| store_address(&mut scratch, index, address));
+        for (table, index) in self.tables.iter().zip(self.image_lengths.len()..) {
+            store_address(&mut scratch, index, table.as_ptr().expose_provenance());
+        }
         Runner { jit: self, scratch, spare: vec![[[0; 4]; MAX_LANES * MAX_GROUP]; self.outputs] }
     }
 
     /// Draws `pixels` of a row from column `first`, which are whole groups, at the start of each output.
+    /// `scratch` is a runner's.
     fn draw_groups<'p>(
         &self,
         scratch: &mut [u32],
+        images: &[Texels<'_>],
         [first, row]: [usize; 2],
         pixels: usize,
         outputs: impl ExactSizeIterator<Item = &'p mut [[u8; 4]]>,
@@ -122,19 +123,24 @@ impl Jit {
         if pixels == 0 {
             return true;
         }
+        assert!(images.iter().map(|image| image.len()).eq(self.image_lengths.iter().copied()), "an image changed size");
         assert!(outputs.len() == self.outputs && pixels.is_multiple_of(self.data.pixels_in_group));
-        for (output, index) in outputs.zip(self.image_lengths.len() + self.tables.len()..) {
-            store_address(scratch, index, output[..pixels].as_mut_ptr().expose_provenance());
+        let [start, end] = [first, first + pixels].map(|column| column * size_of::<u32>());
+        for (index, image) in images.iter().enumerate() {
+            store_address(scratch, index, image.as_ptr().expose_provenance());
+        }
+        for (output, index) in outputs.zip(images.len() + self.tables.len()..) {
+            store_address(scratch, index, output[..pixels].as_mut_ptr().expose_provenance().wrapping_sub(start));
         }
         let (columns, row) = (self.data.columns(first..first + pixels), self.data.row(row));
         // SAFETY: `code` is a whole function of this type, for instructions that the processor was found to have.
         // It writes only `scratch`, which has the size that it was emitted for, and `pixels` words of each output,
-        // which is borrowed for this call. It reads those, the three slices of `data`, and the images. The images outlive
-        // the runner that owns `scratch`, and have the lengths that every read is clamped to or was checked against.
+        // which is borrowed for this call. It reads those, the three slices of `data`, the tables and the images, which
+        // have the lengths that every read is clamped to or was checked against.
         unsafe {
             let function = std::mem::transmute::<*const u8, RowFunction>(self.code.as_ptr());
             let constants = self.data.constants().as_ptr();
-            function(scratch.as_mut_ptr(), columns.as_ptr(), row.as_ptr(), 0, constants, pixels * size_of::<u32>()) != 0
+            function(scratch.as_mut_ptr(), columns.as_ptr(), row.as_ptr(), start, constants, end) != 0
         }
     }
 }
@@ -145,14 +151,14 @@ fn store_address(scratch: &mut [u32], index: usize, address: usize) {
 
 impl Runner<'_> {
     /// Returns false if a loop ran too long, in which case the row is not whole.
-    pub fn draw_row(&mut self, row: usize, planes: &mut [&mut [[u8; 4]]]) -> bool {
+    pub fn draw_row(&mut self, images: &[Texels<'_>], row: usize, planes: &mut [&mut [[u8; 4]]]) -> bool {
         let Self { jit, scratch, spare } = self;
         let ([width, height], group) = (jit.size, jit.data.pixels_in_group);
         assert!(row < height);
         let (whole, rest) = (width - width % group, width % group);
         let last = spare.iter_mut().map(|spare| &mut spare[..]);
-        let is_done = jit.draw_groups(scratch, [0, row], whole, planes.iter_mut().map(|plane| &mut **plane))
-            && jit.draw_groups(scratch, [whole, row], rest.next_multiple_of(group), last);
+        let is_done = jit.draw_groups(scratch, images, [0, row], whole, planes.iter_mut().map(|plane| &mut **plane))
+            && jit.draw_groups(scratch, images, [whole, row], rest.next_multiple_of(group), last);
         planes.iter_mut().zip(spare).for_each(|(plane, spare)| plane[whole..].copy_from_slice(&spare[..rest]));
         is_done
     }

@@ -17,6 +17,9 @@ impl Emitter<'_> {
                 .masked(value, a, b)
                 .or_else(|| self.masked(value, b, a))
                 .or_else(|| self.binary(value, Binary::And, a, b)),
+            Op::Binary(Binary::IntMul, [a, b]) => {
+                self.short_product(value, a, b).or_else(|| self.binary(value, Binary::IntMul, a, b))
+            }
             Op::Binary(op, [a, b]) => self.binary(value, op, a, b),
             Op::Ternary(Ternary::Mad, operands) => Some(self.mad(value, operands)),
             Op::Ternary(Ternary::Select, operands) => Some(self.select(value, operands)),
@@ -113,6 +116,20 @@ impl Emitter<'_> {
         Some(result)
     }
 
+    /// A row times a width, if both are known to fit half a word. That takes half as long as a whole product.
+    fn short_product(&mut self, value: Value, a: Value, b: Value) -> Option<Vector> {
+        let (Op::Unary(Unary::FloatToInt, row), Op::Const(width @ ..0x8000)) = (self.program.op(a), self.program.op(b))
+        else {
+            return None;
+        };
+        let facts = self.program.facts[row.index()];
+        (!facts.may_be_nan && facts.low >= 0.0 && facts.high < 32_768.0).then(|| {
+            let (a, result) = (self.in_register(a), self.result(value));
+            asm!(self.code, DOT_HALVES, result, a, self.constant(|_| width));
+            result
+        })
+    }
+
     fn mix_bytes(&mut self, value: Value, index: u8, operands: [Value; 3]) -> Vector {
         let [a, b, weights] = operands.map(|operand| self.in_register(operand));
         let (pair, result) = (self.pair_bytes(index, a, b), self.result(value));
@@ -188,18 +205,7 @@ impl Emitter<'_> {
         let result = self.registers.take(value);
         let [low, high] = TEMPORARIES;
         for (index, (channel, level)) in channels.into_iter().zip([low, high, result, high]).enumerate() {
-            let mut source = self.source(channel);
-            if self.program.facts[channel.index()].high > 1e6 {
-                let one = self.splat(1f32.to_bits());
-                self.code.load(level, one);
-                asm!(self.code, MIN, level, level, source);
-                source = level.into();
-            } else if !matches!(source, Operand::Vector(_)) {
-                self.code.load(level, source);
-                source = level.into();
-            }
-            asm!(self.code, MUL, level, source, self.splat(255f32.to_bits()));
-            asm!(self.code, ROUND_TO_INT, level, level);
+            self.level(level, channel);
             if index % 2 == 1 {
                 let pair = if index == 1 { low } else { result };
                 asm!(self.code, PACK_WORDS, pair, pair, high);
@@ -209,5 +215,24 @@ impl Emitter<'_> {
         let interleave = self.constant(|lane| 0x0c08_0400 + lane % 4 * 0x0101_0101);
         asm!(self.code, SHUFFLE_BYTES, result, result, interleave);
         result
+    }
+
+    /// Puts a channel times 255 in `level`, as an integer.
+    fn level(&mut self, level: Vector, channel: Value) {
+        if channel == Value::ZERO {
+            return asm!(self.code, XOR, level, level, level);
+        }
+        let mut source = self.source(channel);
+        if self.program.facts[channel.index()].high > 1e6 {
+            let one = self.splat(1f32.to_bits());
+            self.code.load(level, one);
+            asm!(self.code, MIN, level, level, source);
+            source = level.into();
+        } else if !matches!(source, Operand::Vector(_)) {
+            self.code.load(level, source);
+            source = level.into();
+        }
+        asm!(self.code, MUL, level, source, self.splat(255f32.to_bits()));
+        asm!(self.code, ROUND_TO_INT, level, level);
     }
 }

@@ -57,6 +57,8 @@ pub(super) struct Registers<'a> {
     reserved: u32,
     /// The times of each key's uses that are still to come, last first.
     uses: Vec<SmallVec<[u32; 4]>>,
+    /// The time of the latest use.
+    now: u32,
     spilled: Vec<bool>,
     sought: Vec<bool>,
 }
@@ -86,6 +88,7 @@ impl<'a> Registers<'a> {
             pinned: 0,
             reserved: 0,
             uses: vec![SmallVec::new(); keys],
+            now: 0,
             spilled: vec![false; keys],
             sought: vec![false; keys],
         };
@@ -112,7 +115,7 @@ impl<'a> Registers<'a> {
     /// Counts off one use of `value`, by the entry about to be emitted.
     pub fn note_use(&mut self, value: Value) {
         let key = self.key(value);
-        self.uses[key.index()].pop();
+        self.now = self.uses[key.index()].pop().unwrap_or(self.now);
         if let Some(register) = self.pin(key) {
             self.assign(register, value);
         }
@@ -120,6 +123,14 @@ impl<'a> Registers<'a> {
 
     pub fn is_needed_again(&self, value: Value) -> bool {
         !self.uses[self.key(value).index()].is_empty()
+    }
+
+    /// Whether the value is soon wanted twice more, and there is a register to spare for it.
+    pub fn is_worth_holding(&self, value: Value) -> bool {
+        const SOON: u32 = 8;
+        let has_spare = (self.usable & !self.occupied & !self.reserved).count_ones() > 1;
+        let [.., later, next] = self.uses[self.key(value).index()][..] else { return false };
+        has_spare && later - next <= SOON && next - self.now <= SOON
     }
 
     /// The register that holds `value`, which then stays until [`Self::unpin`].

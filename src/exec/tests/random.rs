@@ -1,18 +1,14 @@
-//! Builds random programs, and requires the same bytes from every executor, optimised or not.
+//! Random programs.
 
-use std::sync::atomic::AtomicBool;
-
-use fearless_simd::Level;
 use proptest::prelude::*;
-use proptest::test_runner::{RngAlgorithm, RngSeed, TestRng};
+use proptest::test_runner::{RngAlgorithm, TestRng};
 
-use super::{Executor, Kernel, Texels};
 use crate::ir::Binary::*;
 use crate::ir::{Arithmetic, Axis, Builder, Facts, Input, Op, Output, Program, Ternary, Unary, Value};
-use crate::opt::{Unrolling, expand_derivatives, prune, rewrite};
+use crate::opt::prune;
 use crate::source::Span;
 
-const IMAGE_SIZE: [u32; 2] = [141, 5];
+pub const IMAGE_SIZE: [u32; 2] = [141, 5];
 const FLOATS: [f32; 16] = [
     0.0,
     -0.0,
@@ -121,9 +117,20 @@ impl Generator {
         Op::Fetch(self.below(2) as u16, [column, self.ir.with_word(IntMul, row, IMAGE_SIZE[0])])
     }
 
+    /// Two adjacent texels, at places that are known only as the code runs.
+    fn pair_of_fetches(&mut self) -> Op {
+        let Op::Fetch(image, [near, row_start]) = self.nearby_fetch() else { unreachable!() };
+        let (noise, reach) = (self.integer(), self.pick(&[0, 1, 63, u32::MAX]));
+        let stray = self.ir.with_word(And, noise, reach);
+        let column = self.ir.binary(IntAdd, near, stray);
+        let next = self.ir.with_word(IntAdd, column, 1);
+        Op::Binary(IntSub, [column, next].map(|column| self.ir.push(Op::Fetch(image, [column, row_start]))))
+    }
+
     fn integer_op(&mut self) -> Op {
         let operands = [self.integer(), self.integer()];
-        match self.below(24) {
+        match self.below(27) {
+            24.. => self.pair_of_fetches(),
             0..=5 => self.nearby_fetch(),
             6..=8 => Op::Fetch(self.below(2) as u16, operands),
             9..=11 => Op::Unary(Unary::FloatToInt, self.float()),
@@ -179,7 +186,7 @@ impl Generator {
     }
 }
 
-fn random_program(seed: [u8; 32], size: [usize; 2]) -> Program {
+pub fn random_program(seed: [u8; 32], size: [usize; 2]) -> Program {
     let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &seed);
     let mut ir =
         Builder::literal(if random.next_u32().is_multiple_of(2) { Arithmetic::Legacy } else { Arithmetic::Ieee });
@@ -206,162 +213,44 @@ fn random_program(seed: [u8; 32], size: [usize; 2]) -> Program {
     finish(generator.ir, words)
 }
 
-fn finish(ir: Builder, outputs: impl IntoIterator<Item = Value>) -> Program {
+pub fn finish(ir: Builder, outputs: impl IntoIterator<Item = Value>) -> Program {
     prune(ir.finish((0..).map(Output::Numbered).zip(outputs).collect()))
 }
 
-fn simd_levels() -> Vec<Level> {
-    let best = Level::new();
-    #[cfg(target_arch = "x86_64")]
-    let lesser =
-        [best.as_sse2().map(Level::Sse2), best.as_sse4_2().map(Level::Sse4_2), best.as_avx2().map(Level::Avx2)];
-    #[cfg(not(target_arch = "x86_64"))]
-    let lesser = [Some(Level::baseline())];
-    lesser.into_iter().flatten().chain([best]).collect()
-}
-
-/// The words of each output.
-fn draw(kernel: &Kernel, images: &[Texels<'_>], size: [usize; 2], outputs: usize) -> Vec<Vec<u32>> {
-    let mut planes = vec![vec![[0; 4]; size[0] * size[1]]; outputs];
-    kernel.draw(images, planes.iter_mut().map(Vec::as_mut_slice).collect(), &AtomicBool::new(false)).unwrap();
-    planes.into_iter().map(|plane| plane.into_iter().map(u32::from_le_bytes).collect()).collect()
-}
-
-/// Draws with the machine code for each level that has any, and fails if the interpreter had to stand in.
-fn draw_with_each_back_end(
-    kernel: impl Fn(Level) -> Kernel,
-    draw: impl Fn(&Kernel) -> Vec<Vec<u32>>,
-) -> impl Iterator<Item = (Level, Vec<Vec<u32>>)> {
-    simd_levels().into_iter().filter(|&level| has_machine_code(level)).map(move |level| {
-        let kernel = kernel(level);
-        let planes = draw(&kernel);
-        assert!(kernel.ran_only_machine_code(), "no machine code ran at {level:?}");
-        (level, planes)
-    })
-}
-
-#[cfg(target_arch = "x86_64")]
-fn has_machine_code(level: Level) -> bool {
-    level.as_avx2().is_some()
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-fn has_machine_code(_: Level) -> bool {
-    false
-}
-
-/// Requires `expected` of every back end, for a program that draws one row.
-fn assert_machine_code_gives(program: &Program, images: &[Texels<'_>], expected: &[Vec<u32>]) {
-    let size = [expected[0].len(), 1];
-    let kernel = |level| Kernel::as_given(program.clone(), size, Executor::MachineCode, level);
-    for (level, planes) in draw_with_each_back_end(kernel, |kernel| draw(kernel, images, size, expected.len())) {
-        assert!(planes == expected, "machine code at {level:?} differs");
+/// The same random work on the texels around each pixel, added up. The image has the picture's `size`.
+pub fn random_stencil(seed: [u8; 32], size: [usize; 2]) -> Program {
+    let mut choices = TestRng::from_seed(RngAlgorithm::ChaCha, &seed);
+    let mut below = |bound: usize| choices.next_u32() as usize % bound;
+    let mut ir = Builder::literal(if below(2) == 0 { Arithmetic::Legacy } else { Arithmetic::Ieee });
+    let (length, wraps, mut sum) = (4 + below(16), below(3) == 0, Value::ZERO);
+    for _ in 0..4 + below(8) {
+        let offset = [below(9) as isize - 4, below(4) as isize - 2];
+        let words = [0, 1].map(|step| texel_near(&mut ir, size, [offset[0] + step, offset[1]], wraps));
+        let floats = [(0, 0), (1, 2), (0, 3)].map(|(word, byte)| ir.unary(Unary::Channel(byte), words[word])).into();
+        let pools = Pools { floats, conditions: vec![Value::TRUE], integers: words.into() };
+        let random = TestRng::from_seed(RngAlgorithm::ChaCha, &seed);
+        let mut generator = Generator { random, ir, pools, takes_derivatives: false };
+        generator.steps(length, 0);
+        let [a, b] = [generator.float(), generator.float()];
+        ir = generator.ir;
+        let channels = [a, ir.unary(Unary::Sin, a), ir.pow(a, b), ir.frac(b)];
+        let packed = ir.push(Op::Pack(channels));
+        sum = ir.binary(IntAdd, sum, packed);
     }
+    finish(ir, [sum])
 }
 
-/// The word of each of the first images at the pixel's column.
-fn own_words<const N: usize>(ir: &mut Builder) -> [Value; N] {
-    let pixel = ir.input(Input::Pixel(Axis::X));
-    let column = ir.unary(Unary::FloatToInt, pixel);
-    std::array::from_fn(|image| ir.push(Op::Fetch(image as u16, [column, Value::ZERO])))
-}
-
-#[test]
-fn machine_code_divides_integers_exactly() {
-    let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[7; 32]);
-    let mut numbers: Vec<u32> = (0..32).flat_map(|bit| [(1 << bit) - 1, 1 << bit, (1 << bit) + 1, !0 << bit]).collect();
-    numbers.extend((0..128).map(|index| random.next_u32() >> (index % 32)));
-    // An estimate is most easily wrong beside a multiple of the divisor.
-    let beside = |a: u32, b: u32| [a, a - a % b.max(1), (a - a % b.max(1)).wrapping_sub(1)].map(|a| [a, b]);
-    let pairs: Vec<_> = numbers.iter().flat_map(|&a| numbers.iter().flat_map(move |&b| beside(a, b))).collect();
-    let [dividends, divisors] =
-        [0, 1].map(|side| pairs.iter().map(|pair| pair[side].to_le_bytes()).collect::<Vec<_>>());
-
-    let mut ir = Builder::new(Arithmetic::Ieee);
-    let [a, b] = own_words(&mut ir);
-    let quotients = [ir.binary(UintDiv, a, b), ir.with_word(UintDiv, a, 7)];
-    let expected = [
-        pairs.iter().map(|&[a, b]| a.checked_div(b).unwrap_or(u32::MAX)).collect(),
-        pairs.iter().map(|&[a, _]| a / 7).collect(),
-    ];
-    assert_machine_code_gives(&finish(ir, quotients), &[&dividends, &divisors], &expected);
-}
-
-#[test]
-fn a_long_program_with_many_planes_gets_machine_code() {
-    const IMAGES: usize = 60;
-    const OUTPUTS: usize = 12;
-    const ROUNDS: usize = 60_000;
-    let word = |image: usize, column: usize| (image * 1000 + column) as u32;
-    let images: Vec<Vec<_>> =
-        (0..IMAGES).map(|image| (0..37).map(|x| word(image, x).to_le_bytes()).collect()).collect();
-
-    let mut ir = Builder::new(Arithmetic::Ieee);
-    let (words, mut sums, mut expected) =
-        (own_words::<IMAGES>(&mut ir), [Value::ZERO; OUTPUTS], vec![vec![0u32; 37]; OUTPUTS]);
-    for round in 0..ROUNDS {
-        let (output, image) = (round % OUTPUTS, round / 7 % IMAGES);
-        let tripled = ir.with_word(IntMul, sums[output], 3);
-        sums[output] = ir.binary(IntAdd, tripled, words[image]);
-        for (column, sum) in expected[output].iter_mut().enumerate() {
-            *sum = sum.wrapping_mul(3).wrapping_add(word(image, column));
-        }
-    }
-    assert_machine_code_gives(&finish(ir, sums), &images.iter().map(Vec::as_slice).collect::<Vec<_>>(), &expected);
-}
-
-#[test]
-fn machine_code_is_made_when_asked_for_or_when_it_repays() {
-    let mut ir = Builder::new(Arithmetic::Ieee);
-    let [x, y] = [Axis::X, Axis::Y].map(|axis| ir.input_with(Input::Pixel(axis), Facts::between(0.0, 256.0)));
-    let sum = ir.add(x, y);
-    let program = finish(ir, [sum]);
-    for (executor, side, is_wanted) in [
-        (Executor::MachineCode, 4, true),
-        (Executor::Auto, 256, true),
-        (Executor::Auto, 4, false),
-        (Executor::Interpreter, 256, false),
-    ] {
-        let kernel = Kernel::new(program.clone(), [side; 2], &[], executor).unwrap();
-        let picture = draw(&kernel, &[], [side; 2], 1).remove(0).into_iter().map(f32::from_bits).collect::<Vec<_>>();
-        assert_eq!(picture[3 * side + 2] - picture[0], 5.0);
-        assert_eq!(kernel.ran_only_machine_code(), is_wanted && has_machine_code(Level::new()), "{executor:?}");
-    }
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2004), failure_persistence: None, max_shrink_iters: 0, ..ProptestConfig::default() })]
-
-    #[test]
-    fn every_executor_gives_the_same_bytes(seed: [u8; 32], width in 1..140usize, height in 1..4usize) {
-        let size = [width, height];
-        let texels = |salt: u32| (0..IMAGE_SIZE[0] * IMAGE_SIZE[1]).map(move |index| (index + salt).wrapping_mul(0x9e37_79b9).to_le_bytes());
-        let (source, fixed): (Vec<_>, Vec<_>) = (texels(0).collect(), texels(999).collect());
-        let images = [&source[..], &fixed[..]];
-
-        let given = random_program(seed, size);
-        let plain = prune(expand_derivatives(&given, Builder::literal(given.arithmetic)));
-        let draw = |kernel: &Kernel| draw(kernel, &images, size, plain.outputs.len());
-        let as_given = |executor, level| Kernel::as_given(plain.clone(), size, executor, level);
-        let expected = draw(&as_given(Executor::Scalar, Level::new()));
-        for level in simd_levels() {
-            prop_assert!(draw(&as_given(Executor::Interpreter, level)) == expected, "the interpreter at {:?} differs on\n{}", level, plain);
-        }
-        for (level, planes) in draw_with_each_back_end(|level| as_given(Executor::MachineCode, level), draw) {
-            prop_assert!(planes == expected, "machine code at {:?} differs on\n{}", level, plain);
-        }
-
-        for unrolling in [Unrolling::NONE, Unrolling(10_000)] {
-            let mut ir = Builder::new(plain.arithmetic);
-            let outputs = rewrite(&plain, &mut ir, unrolling, Value::TRUE, |_, _, _| None);
-            let optimised = prune(ir.finish(outputs));
-            let kernel = |executor, level| Kernel::at_level(optimised.clone(), size, &[&[], &fixed], executor, level).unwrap();
-            for executor in [Executor::Scalar, Executor::Interpreter] {
-                prop_assert!(draw(&kernel(executor, Level::new())) == expected, "{:?} differs on\n{}\nwhich was\n{}", executor, optimised, plain);
-            }
-            for (level, planes) in draw_with_each_back_end(|level| kernel(Executor::MachineCode, level), draw) {
-                prop_assert!(planes == expected, "machine code at {:?} differs on\n{}\nwhich was\n{}", level, optimised, plain);
-            }
-        }
-    }
+/// The word of the first image that is so far from the pixel's own.
+pub fn texel_near(ir: &mut Builder, size: [usize; 2], offset: [isize; 2], wraps: bool) -> Value {
+    let [column, row] = [Axis::X, Axis::Y].map(|axis| {
+        let side = size[axis as usize] as f32;
+        let pixel = ir.input_with(Input::Pixel(axis), Facts::between(0.0, side));
+        let moved = ir.with_float(Add, pixel, offset[axis as usize] as f32 + if wraps { side } else { 0.0 });
+        let position = if wraps { moved } else { ir.clamp(moved, 0.0, side - 1.0) };
+        let position = ir.unary(Unary::FloatToInt, position);
+        let side = ir.word(side as u32);
+        ir.uint_rem(position, side)
+    });
+    let row_start = ir.with_word(IntMul, row, size[0] as u32);
+    ir.push(Op::Fetch(0, [column, row_start]))
 }
