@@ -23,6 +23,7 @@ mod sampling;
 mod scatter;
 mod schedule;
 mod series;
+mod steady;
 mod surfaces;
 #[cfg(test)]
 mod tests;

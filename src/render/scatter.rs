@@ -26,6 +26,10 @@ use crate::source::{Fallible, Span, limits};
 
 /// The most vertices or fragments that are shaded together.
 const BATCH: usize = 4096;
+/// The most fragments that meet the targets together.
+const MOST_MERGED: usize = 128;
+/// Fewer than this are quicker one by one.
+const LEAST_MERGED: usize = 3;
 /// A fragment's column and row as floats, its primitive's place in the table, and its index in the targets.
 const FRAGMENT_WORDS: usize = 4;
 /// A primitive's row in the table has its divisor and its face, and then a gradient for each varying.
@@ -94,6 +98,17 @@ impl Stage {
         self.compiled.draw(&images, outputs.chunks_mut(self.columns).collect(), cancel)?;
         Ok(outputs)
     }
+
+    /// [`Self::run`] for only the first columns.
+    fn run_first<'a>(&self, count: usize, plane: impl Fn(PlaneId) -> Texels<'a>) -> Result<Plane, Stop> {
+        let images: SmallVec<[_; 8]> = self.reads.planes.iter().map(|&id| plane(id)).collect();
+        let mut outputs = vec![[0; 4]; self.columns * self.program.outputs.len()];
+        for column in 0..count {
+            let words = evaluate(&self.program, &images, [column, 0], &mut Fuel::default())?;
+            outputs.chunks_mut(self.columns).zip(words).for_each(|(output, word)| output[column] = word.to_le_bytes());
+        }
+        Ok(outputs)
+    }
 }
 
 #[derive(Debug)]
@@ -106,6 +121,8 @@ pub(super) struct Scatter {
     fragments: Fragments,
     /// The pixel stage's outputs.
     shaded: PlaneId,
+    /// The numbers of the fragments that the merge stage is given.
+    merging: PlaneId,
     /// Each plane of the targets before the draw, and the one that it becomes.
     pub before: Vec<PlaneId>,
     pub after: Vec<PlaneId>,
@@ -130,13 +147,14 @@ pub(super) fn compose(
     let program = bound_part(&bound.program, executor, bound.position.into_iter().chain(values))?;
     let vertex = Stage::new(surfaces, program, bound.reads, columns)?;
 
-    let [list, table, shaded] = [(); 3].map(|()| surfaces.planes.add(0, Origin::Given));
+    let [list, table, shaded, merging] = [(); 4].map(|()| surfaces.planes.add(0, Origin::Given));
     let fragments = Fragments { list, table, varyings };
     let (pixel, outputs) = pixel_stage(surfaces, draw, &fragments, screen.size, executor)?;
 
     let length = screen.size[0] * screen.size[1];
-    let (mut ir, mut reads) = (new_builder(executor, pixel.program.arithmetic, [BATCH, 1]), Reads::default());
-    let number = whole_position(&mut ir, Axis::X);
+    let (mut ir, mut reads) = (new_builder(executor, pixel.program.arithmetic, [MOST_MERGED, 1]), Reads::default());
+    let column = whole_position(&mut ir, Axis::X);
+    let number = reads.fetch(&mut ir, &surfaces.planes, merging, [column, Value::ZERO]);
     let outputs = outputs.into_iter().zip((0..).step_by(BATCH)).map(|(output, start)| {
         let start = ir.word(start);
         (output, reads.fetch(&mut ir, &surfaces.planes, shaded, [number, start]))
@@ -156,10 +174,23 @@ pub(super) fn compose(
     }
     merge(&mut ir, surfaces.frame, draw, &outputs, Value::TRUE, &mut held);
     let program = bound_part(&ir.finish(Vec::new()), executor, held.into_iter().flatten())?;
-    let merge = Stage::new(surfaces, program, reads, BATCH)?;
+    let merge = Stage::new(surfaces, program, reads, MOST_MERGED)?;
     let span = draw.span;
-    let scatter =
-        Scatter { vertex, pixel, merge, first_vertex, fragments, shaded, before, after, count, topology, screen, span };
+    let scatter = Scatter {
+        vertex,
+        pixel,
+        merge,
+        first_vertex,
+        fragments,
+        shaded,
+        merging,
+        before,
+        after,
+        count,
+        topology,
+        screen,
+        span,
+    };
     surfaces.tasks.push(Task::Scatter(Box::new(scatter)));
     Ok(())
 }
@@ -195,10 +226,10 @@ struct Batch {
     table: Plane,
     fragments: usize,
     primitives: usize,
-    /// For each pixel of the targets, the last batch that had it.
-    stamps: Vec<u32>,
-    stamp: u32,
-    has_repeats: bool,
+    /// For each pixel of the targets, how many of the fragments are on it.
+    counts: Vec<u16>,
+    /// For each fragment, how many before it are on its pixel, and its number.
+    turns: Vec<(u16, u16)>,
 }
 
 impl Scatter {
@@ -221,9 +252,8 @@ impl Scatter {
             table: vec![[0; 4]; self.fragments.row_length() * BATCH],
             fragments: 0,
             primitives: 0,
-            stamps: vec![0; targets[0].len()],
-            stamp: 1,
-            has_repeats: false,
+            counts: vec![0; targets[0].len()],
+            turns: Vec::new(),
         };
         let (mut first, mut shaded, mut drawn) = (0, Vec::new(), 0);
         for index in 0..self.topology.primitives(self.count) {
@@ -283,39 +313,40 @@ impl Scatter {
             let last = words[batch.fragments - 1];
             words[batch.fragments..].fill(last);
         }
-        let Batch { list, table, .. } = &*batch;
+        let (list, table) = (&batch.list, &batch.table);
         let for_pixel = |id| match id {
             _ if id == self.fragments.list => &list[..],
             _ if id == self.fragments.table => &table[..],
             _ => plane(id),
         };
         let shaded = self.pixel.run(for_pixel, cancel)?;
-        let place = |fragment: usize| u32::from_le_bytes(list[3 * BATCH + fragment]) as usize;
-        if batch.has_repeats {
-            // A fragment must see what the one before it left.
-            for fragment in 0..batch.fragments {
-                let images: SmallVec<[_; 8]> =
-                    self.merge.reads.planes.iter().map(|&id| self.for_merge(id, list, &shaded, targets)).collect();
-                let words = evaluate(&self.merge.program, &images, [fragment, 0], &mut Fuel::default())?;
-                drop(images);
-                targets.iter_mut().zip(words).for_each(|(target, word)| target[place(fragment)] = word.to_le_bytes());
-            }
-        } else {
-            let merged = self.merge.run(|id| self.for_merge(id, list, &shaded, targets), cancel)?;
-            for (target, words) in targets.iter_mut().zip(merged.chunks(BATCH)) {
-                (0..batch.fragments).for_each(|fragment| target[place(fragment)] = words[fragment]);
+        // A fragment must see what the one before it left, so those of one pixel take turns.
+        batch.turns.sort_by_key(|&(turn, _)| turn);
+        for together in batch.turns.chunk_by(|a, b| a.0 == b.0).flat_map(|turn| turn.chunks(MOST_MERGED)) {
+            let number = |column: usize| together[column.min(together.len() - 1)].1;
+            let merging: [_; MOST_MERGED] = from_fn(|column| u32::from(number(column)).to_le_bytes());
+            let for_merge = |id| match self.after.iter().position(|&own| own == id) {
+                Some(target) => &targets[target][..],
+                None if id == self.shaded => &shaded[..],
+                None if id == self.merging => &merging[..],
+                None => &list[..],
+            };
+            let merged = match together.len() {
+                LEAST_MERGED.. => self.merge.run(for_merge, cancel)?,
+                count => self.merge.run_first(count, for_merge)?,
+            };
+            for (column, &(_, fragment)) in together.iter().enumerate() {
+                let place = u32::from_le_bytes(list[3 * BATCH + usize::from(fragment)]) as usize;
+                batch.counts[place] = 0;
+                targets
+                    .iter_mut()
+                    .zip(merged.chunks(MOST_MERGED))
+                    .for_each(|(target, words)| target[place] = words[column]);
             }
         }
-        (batch.fragments, batch.primitives, batch.stamp, batch.has_repeats) = (0, 0, batch.stamp + 1, false);
+        batch.turns.clear();
+        (batch.fragments, batch.primitives) = (0, 0);
         Ok(())
-    }
-
-    fn for_merge<'a>(&self, id: PlaneId, list: Texels<'a>, shaded: Texels<'a>, targets: &'a [Plane]) -> Texels<'a> {
-        match self.after.iter().position(|&own| own == id) {
-            Some(target) => &targets[target],
-            None if id == self.shaded => shaded,
-            None => list,
-        }
     }
 }
 
@@ -325,7 +356,8 @@ impl Batch {
         for (list, word) in self.list.chunks_mut(BATCH).zip(words) {
             list[self.fragments] = word.to_le_bytes();
         }
+        self.turns.push((self.counts[index], self.fragments as u16));
+        self.counts[index] += 1;
         self.fragments += 1;
-        self.has_repeats |= std::mem::replace(&mut self.stamps[index], self.stamp) == self.stamp;
     }
 }

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::compose::{Carry, Composed, Goal, Options, compose};
 use super::job::{Compiled, Job, bound_part};
 use super::planes::{Buffer, Origin, PlaneId, Planes, Task};
+use super::steady::Steady;
 use super::surfaces::{Lasting, LastingName};
 use super::watches::{Findings, Watches};
 use crate::exec::scalar::evaluate;
@@ -31,6 +32,7 @@ pub(crate) struct Schedule {
     lasting: Vec<Lasting>,
     goal: Goal,
     watches: Watches,
+    steady: Steady,
     /// Planes that earlier runs are done with. Fresh memory costs a page fault for every thousand words.
     spare: Mutex<Vec<Vec<[u8; 4]>>>,
 }
@@ -107,9 +109,13 @@ impl Schedule {
         };
         let entries = tasks.into_iter().filter_map(entry).collect();
         let (size, goal) = (frame.size_of(frame.output), options.goal);
-        let mut schedule = Self { size, planes, entries, picture, lasting, goal, watches, spare: Mutex::default() };
+        let (steady, spare) = Default::default();
+        let mut schedule = Self { size, planes, entries, picture, lasting, goal, watches, steady, spare };
         schedule.find_spent();
         schedule.check_memory()?;
+        if options.live.contains(&true) && matches!(goal, Goal::Picture(_)) {
+            schedule.find_steady();
+        }
         let compile = |entry: &mut Entry| entry.compile(&schedule.planes, options.executor);
         match &mut schedule.entries[..] {
             [only] => compile(only)?,
@@ -126,6 +132,13 @@ impl Schedule {
             spent
                 .extend(inputs.iter().chain(&*outputs).filter(|id| !std::mem::replace(&mut is_read_later[id.0], true)));
         }
+    }
+
+    fn find_steady(&mut self) {
+        let flows = self.entries.iter().map(|entry| [&entry.inputs[..], &entry.outputs[..]]);
+        let varying = self.lasting.iter().map(|plane| plane.before).chain([PlaneId::WORDS, self.picture]);
+        self.steady = Steady::find(&self.planes, flows, varying, self.lasting.iter().map(|plane| plane.after));
+        self.entries.iter_mut().for_each(|entry| entry.spent.retain(|id| !self.steady.planes.contains(id)));
     }
 
     /// Goes through a run's use of memory, without taking any.
@@ -182,7 +195,14 @@ impl Schedule {
             let kept = remembered.remove(name).filter(|buffer| buffer.texels().len() == length);
             run.buffers[before.0] = Some(kept.unwrap_or_else(|| self.zeros(length)));
         }
-        self.entries.iter().try_for_each(|entry| run.perform(entry, result))?;
+        let images = [Some(source), frame.depth.as_ref()];
+        let done = self.steady.restore(images, &mut run.buffers).iter().chain(std::iter::repeat(&false));
+        self.entries
+            .iter()
+            .zip(done)
+            .filter(|(_, done)| !**done)
+            .try_for_each(|(entry, _)| run.perform(entry, result))?;
+        self.steady.keep(images, &run.buffers);
         memory.0.extend(self.lasting.iter().filter_map(|plane| Some((plane.name.clone(), run.kept(plane.after)?))));
         Ok(self.watches.findings(&run.probes))
     }

@@ -34,6 +34,32 @@ fn the_clock_and_a_dragged_value_need_no_more_compiling() {
 }
 
 #[test]
+fn a_draw_that_is_not_repeated_still_follows_the_source_and_the_depth() {
+    let source = r#"#include "ReShade.fxh"
+        uniform float gain = 1;
+        texture half_size { Width = BUFFER_WIDTH / 2; };
+        sampler halved { Texture = half_size; };
+        float4 shrink(float4 at : SV_Position, float2 uv : TEXCOORD) : SV_Target {
+            return tex2D(ReShade::BackBuffer, uv) + tex2D(ReShade::DepthBuffer, uv).r;
+        }
+        float4 grow(float4 at : SV_Position, float2 uv : TEXCOORD) : SV_Target { return tex2D(halved, uv) * gain; }
+        technique t {
+            pass { VertexShader = PostProcessVS; PixelShader = shrink; RenderTarget = half_size; }
+            pass { VertexShader = PostProcessVS; PixelShader = grow; }
+        }"#;
+    let (mut player, mut settings) = (Player::new(&load(&[("test.fx", source)], None).unwrap()), Settings::default());
+    let [dark, light, near, far] = [20, 100, 0, 40].map(|level| row(&[[level, level, level, 255]; 4]));
+    let frames = [(&dark, &near), (&dark, &near), (&dark, &near), (&light, &near), (&light, &near), (&light, &far)];
+    for ((image, depth), quarters) in frames.into_iter().zip(1u8..) {
+        settings.depth = Some(depth.clone());
+        settings.values.insert("gain".into(), Value::Float(f32::from(quarters) / 4.0));
+        let expected = (image.pixels()[0][0] + depth.pixels()[0][0]) / 4 * quarters;
+        assert_eq!(player.draw(image, &settings).unwrap().pixels()[0][0], expected, "frame {quarters}");
+    }
+    assert_eq!(player.compilations(), 2);
+}
+
+#[test]
 fn another_depth_of_the_same_size_needs_no_more_compiling() {
     let source = "texture depthframe; sampler s = sampler_state { Texture = <depthframe>; };
         float4 ps() : COLOR { return tex2D(s, 0).r / 7000; }
