@@ -35,6 +35,8 @@ const ABILITIES: Abilities = Abilities {
 
 /// Level 1 makes pixel art half as large again, and higher levels gain about a tenth at most.
 const COMPRESSION: DeflateCompression = DeflateCompression::Level(2);
+/// Four times as fast. It looks for no repeats but runs, and in a detailed picture there are few to find.
+const QUICK_COMPRESSION: DeflateCompression = DeflateCompression::FdeflateUltraFast;
 
 type Name = [u8; 4];
 
@@ -159,7 +161,7 @@ pub(super) fn write(file: &mut Vec<u8>, sheet: Sheet, task: &mut Task<'_>) -> Ou
     if raster.coding.is_fine() {
         swap_bytes(rows.to_mut(), 2);
     }
-    let frames = rows.par_chunks(rows.len() / raster.size[2]).map(|rows| compress(rows, &raster));
+    let frames = rows.par_chunks(rows.len() / raster.size[2]).map(|rows| compress(rows, &raster, compression_for(rows, &raster)?));
     let frames: Vec<_> = frames.collect::<Result<_, _>>().map_err(encoding_failure)?;
     for ((still, &duration), index) in frames.iter().zip(&task.durations).zip(task.first as u32..) {
         // Each frame after the first has two numbered chunks.
@@ -225,16 +227,31 @@ fn write_head(file: &mut Vec<u8>, raster: &Raster, task: &Task<'_>) {
     }
 }
 
-/// A bare PNG of one frame's rows, for the sake of its `IDAT`.
-fn compress(rows: &[u8], raster: &Raster) -> Result<Vec<u8>, png::EncodingError> {
+/// The quick way for a large frame, if a few strips of it grow by no more than a sixth for that.
+fn compression_for(rows: &[u8], raster: &Raster) -> Result<DeflateCompression, png::EncodingError> {
+    const STRIPS: usize = 4;
+    const STRIP_HEIGHT: usize = 8;
+    let (height, row_length) = (raster.size[1], rows.len() / raster.size[1]);
+    if rows.len() < 1 << 20 || height < 16 * STRIPS * STRIP_HEIGHT {
+        return Ok(COMPRESSION);
+    }
+    let strip = |index| &rows[height * (2 * index + 1) / (2 * STRIPS) * row_length..][..STRIP_HEIGHT * row_length];
+    let strips = (0..STRIPS).map(strip).collect::<Vec<_>>().concat();
+    let [usual, quick] = [COMPRESSION, QUICK_COMPRESSION].map(|compression| compress(&strips, raster, compression));
+    Ok(if 6 * quick?.len() <= 7 * usual?.len() { QUICK_COMPRESSION } else { COMPRESSION })
+}
+
+/// A bare PNG of some of a frame's rows, for the sake of its `IDAT`.
+fn compress(rows: &[u8], raster: &Raster, compression: DeflateCompression) -> Result<Vec<u8>, png::EncodingError> {
+    let height = rows.len() / (raster.size[0] * raster.coding.depth()).div_ceil(8);
     let (mut still, (color, bits)) = (Vec::new(), color_type(&raster.coding));
-    let mut encoder = png::Encoder::new(&mut still, raster.size[0] as u32, raster.size[1] as u32);
+    let mut encoder = png::Encoder::new(&mut still, raster.size[0] as u32, height as u32);
     let is_indexed = color == ColorType::Indexed;
     encoder.set_color(if is_indexed { ColorType::Grayscale } else { color });
     encoder.set_depth(bits);
     // Differences between indices mean nothing.
     encoder.set_filter(if is_indexed { Filter::NoFilter } else { Filter::Adaptive });
-    encoder.set_deflate_compression(COMPRESSION);
+    encoder.set_deflate_compression(compression);
     let mut writer = encoder.write_header()?;
     writer.write_image_data(rows)?;
     writer.finish()?;
@@ -269,6 +286,20 @@ fn fraction(duration: Duration) -> (u16, u16) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_large_picture_is_compressed_quickly_only_where_that_costs_little() {
+        let noise = |index: u32| (index.wrapping_mul(0x9e37_79b9) >> 7).wrapping_mul(0x85eb_ca6b) >> 30;
+        let size_with = |period: u32| {
+            let bytes = (0..600 * 600 * 4).map(|index| noise(index % period) as u8).collect();
+            let image = crate::Image::new(600, 600, bytes).unwrap();
+            let file = image.encode(ImageFormat::Png, &crate::EncodeOptions::default()).unwrap().bytes;
+            assert_eq!(crate::Image::decode(&file).unwrap(), image);
+            file.len()
+        };
+        // A tile that repeats is found only by the usual way.
+        assert!(size_with(1001) * 10 < size_with(u32::MAX));
+    }
 
     #[test]
     fn durations_become_simple_fractions() {
