@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Draws docs/built-in-effects.png. Needs Pillow. Usage: contact_sheet.py PATH_OF_MADFX"""
+"""Draws docs/built-in-effects.png and docs/images/hosts.png. Needs Pillow. Usage: contact_sheet.py PATH_OF_MADFX"""
 
 import subprocess
 import sys
@@ -12,6 +12,15 @@ from PIL import Image, ImageDraw
 ROOT = Path(__file__).resolve().parent.parent
 COLUMNS, SIDE, GAP, CAPTION = 6, 144, 8, 20
 BACKDROP, PAPER = "#5a6488", "#1e2030"
+WIDE, CLOSE = (140, 150, 284, 294), (168, 222, 204, 258)
+HOSTS = {
+    "(no effect)": (None, [], WIDE),
+    "Fusion: crt": ("crt", [], WIDE),
+    "ReShade: evening": ("evening", ["--set", "Look=Warm"], WIDE),
+    "SAS: bloom": ("bloom", [], WIDE),
+    "DOSBox: bevel-pixels": ("bevel-pixels", ["--scale", "4"], CLOSE),
+    "DOSBox: monitor": ("monitor", ["--scale", "4"], CLOSE),
+}
 
 
 def thumbnail(manifest, scratch):
@@ -32,18 +41,32 @@ def thumbnail(manifest, scratch):
     return behind
 
 
-def main():
-    original = Image.open(ROOT / "samples/sprite.png")
-    tiles = {"(no effect)": Image.alpha_composite(Image.new("RGBA", original.size, BACKDROP), original)}
-    with tempfile.TemporaryDirectory() as scratch:
-        tiles |= {manifest.stem: thumbnail(manifest, Path(scratch)) for manifest in sorted(ROOT.glob("xml/*.xml"))}
+def of_scene(effect, flags, box, scratch):
+    """A part of the scene under one effect."""
+    Image.open(ROOT / "samples/scene.png").crop(box).save(scratch / "part.png")
+    if effect:
+        subprocess.run([sys.argv[1], "apply", effect, scratch / "part.png", "--in-place", *flags], check=True)
+    return Image.open(scratch / "part.png").convert("RGBA")
+
+
+def save_sheet(tiles, path):
     rows = -(-len(tiles) // COLUMNS)
     sheet = Image.new("RGB", (COLUMNS * (SIDE + GAP) + GAP, rows * (SIDE + CAPTION + GAP) + GAP), PAPER)
     for index, (name, tile) in enumerate(tiles.items()):
         x, y = GAP + index % COLUMNS * (SIDE + GAP), GAP + index // COLUMNS * (SIDE + CAPTION + GAP)
         sheet.paste(tile.resize((SIDE, SIDE), Image.NEAREST), (x, y))
         ImageDraw.Draw(sheet).text((x + SIDE / 2, y + SIDE + 4), name, "white", anchor="ma", font_size=14)
-    sheet.save(ROOT / "docs/built-in-effects.png", optimize=True)
+    sheet.save(ROOT / path, optimize=True)
+
+
+def main():
+    original = Image.open(ROOT / "samples/sprite.png")
+    tiles = {"(no effect)": Image.alpha_composite(Image.new("RGBA", original.size, BACKDROP), original)}
+    with tempfile.TemporaryDirectory() as scratch:
+        tiles |= {manifest.stem: thumbnail(manifest, Path(scratch)) for manifest in sorted(ROOT.glob("xml/*.xml"))}
+        hosts = {name: of_scene(*how, Path(scratch)) for name, how in HOSTS.items()}
+    save_sheet(tiles, "docs/built-in-effects.png")
+    save_sheet(hosts, "docs/images/hosts.png")
 
 
 if __name__ == "__main__":
