@@ -37,7 +37,8 @@ mod render;
 mod source;
 
 pub use effect::{
-    Effect, Host, Inspection, LoadOptions, Outline, PassShaders, Plan, Player, Reading, StageContent, TextureStage,
+    Capture, DrawTarget, Effect, Host, Inspection, LoadOptions, Outline, PassShaders, Plan, Player, PresetEntry,
+    Reading, ReshadePreset, StageContent, TextureStage,
 };
 pub use exec::Executor;
 pub use frame::{View, Watch};

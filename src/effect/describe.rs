@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use super::{Effect, Loaded};
 use crate::front::Shader;
 use crate::front::effect::VERTEX_STAGES;
-use crate::host::{Feed, Filler, Hold, Scene, Settings, Subject};
+use crate::front::hlsl::Global;
+use crate::host::{Feed, Filler, Hold, Scene, Settings, Subject, Supply};
+use crate::ir::{Input, Op};
 
 /// How an effect is put together.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,6 +22,8 @@ pub struct Outline {
     pub reads_background: bool,
     /// Whether a depth buffer can change its picture.
     pub reads_depth: bool,
+    /// Whether the mouse can change its picture.
+    pub reads_mouse: bool,
     /// The texture stages that are filled or read, in order.
     pub textures: Vec<TextureStage>,
     /// Each technique's name and passes, in the file's order.
@@ -91,6 +95,7 @@ impl Effect {
             claims_direct3d_8: *claims_direct3d_8,
             reads_background: contents.contains(&StageContent::Background),
             reads_depth: contents.contains(&StageContent::Depth),
+            reads_mouse: self.0.subjects().into_iter().any(|subject| self.0.reads_mouse(subject)),
             textures: stages.into_iter().map(stage).collect(),
             techniques: techniques.collect(),
         }
@@ -98,6 +103,24 @@ impl Effect {
 }
 
 impl Loaded {
+    fn reads_mouse(&self, subject: &Subject) -> bool {
+        let (idle, moved) =
+            (Settings::default(), Settings { mouse: [0.5; 2], mouse_buttons: [true; 3], ..Settings::default() });
+        let supplied = |global, settings| match self
+            .host
+            .supply(global, &Scene { subject, settings, size: [4, 4], is_first: true })
+        {
+            Some(Supply::Numbers(numbers)) => numbers,
+            _ => Vec::new(),
+        };
+        let is_read = |global: &Global| {
+            let mut ops = subject.module.shaders().flat_map(Shader::live_ops);
+            ops.any(|op| matches!(op, Op::Input(Input::Global(word)) if global.words().contains(&(word as usize))))
+        };
+        let mut numbers = subject.module.globals.variables.iter().filter(|global| !global.is_texture());
+        numbers.any(|global| supplied(global, &idle) != supplied(global, &moved) && is_read(global))
+    }
+
     /// What may be on a stage in any pass, the likeliest first.
     fn contents(&self, subject: &Subject, stage: u8) -> Vec<StageContent> {
         let settings = Settings::default();

@@ -4,13 +4,13 @@ use std::fmt;
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
-use super::Effect;
+use super::{Effect, Player};
 use crate::frame::Watch;
 use crate::front::WordKind;
 use crate::host::Settings;
 use crate::picture::Image;
-use crate::render::{Findings, Goal, Watched};
-use crate::source::{Diagnostic, Place};
+use crate::render::{Findings, Watched};
+use crate::source::{Diagnostic, Place, Sources};
 
 /// What happened at one pixel.
 #[derive(Clone, Debug)]
@@ -71,6 +71,21 @@ fn as_number(kind: WordKind, word: u32) -> f64 {
     }
 }
 
+impl Inspection {
+    pub(super) fn of(findings: Findings, input: [u8; 4], sources: &Sources) -> Self {
+        let Findings { color, has_nan, is_discarded, values } = findings;
+        let reading = |(watch, Watched { name, kind, components, .. }): (Watch, Watched<u32>)| Reading {
+            watch,
+            pass: watch.pass,
+            place: sources.place(watch.span),
+            name,
+            components: components.into_iter().map(|word| as_number(kind, word)).collect(),
+            is_bool: kind == WordKind::Bool,
+        };
+        Self { input, output: color, has_nan, is_discarded, readings: values.into_iter().map(reading).collect() }
+    }
+}
+
 impl Effect {
     /// Runs the effect for the result's pixel at (`x`, `y`), and reports what each line computed.
     ///
@@ -79,30 +94,8 @@ impl Effect {
     /// # Errors
     /// As for [`Self::render`], and if the pixel is outside the result.
     pub fn inspect(&self, source: &Image, settings: &Settings, x: u32, y: u32) -> Result<Inspection, Diagnostic> {
-        let plan = self.plan_for(source.size(), settings, Goal::Pixel([x as usize, y as usize]))?;
-        let (width, height) = plan.output_size();
-        if x >= width || y >= height {
-            return Err(Diagnostic::error(format!("pixel ({x}, {y}) is outside the image")));
-        }
-        let Findings { color, has_nan, is_discarded, values } =
-            plan.effect.0.reported(plan.run(source, &mut source.clone(), &AtomicBool::new(false)))?;
-        let reading = |(watch, Watched { name, kind, components, .. }): (Watch, Watched<u32>)| Reading {
-            watch,
-            pass: watch.pass,
-            place: plan.effect.0.sources.place(watch.span),
-            name,
-            components: components.into_iter().map(|word| as_number(kind, word)).collect(),
-            is_bool: kind == WordKind::Bool,
-        };
-        let (column, row) = (x * source.width() / width, y * source.height() / height);
-        let input = source.pixels()[row as usize * source.size()[0] + column as usize];
-        Ok(Inspection {
-            input,
-            output: color,
-            has_nan,
-            is_discarded,
-            readings: values.into_iter().map(reading).collect(),
-        })
+        let go_on = AtomicBool::new(false);
+        Player::new(self).capture(source, settings, &go_on)?.inspect(None, x, y, &go_on)
     }
 
     /// The text of a file that a [`Place`] names. For a compiled shader, that is its listing.

@@ -1,11 +1,11 @@
 //! Reads and compiles an effect's files.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::sizes::{Sizes, USUAL_SIZE};
+use super::sizes::{Origin, Sizes, USUAL_SIZE};
 use super::{Effect, LoadOptions, Loaded, bytecode, hosts, locate, stack};
 use crate::front::effect::{self, Grammar, Module};
 use crate::front::lexer::Syntax;
@@ -40,30 +40,26 @@ pub(super) struct Part {
     pub paths: Vec<PathBuf>,
 }
 
-pub(super) fn load(
-    path: &Path,
-    options: &LoadOptions,
-    size: [usize; 2],
-    images: KnownImages,
-) -> Result<Loaded, Diagnostic> {
+pub(super) fn load(origin: &Origin, size: [usize; 2], images: KnownImages) -> Result<Loaded, Diagnostic> {
     let work = || {
-        let host = options.host.as_deref().map(|name| hosts::named(name, &options.files)).transpose()?;
         let mut shared = Shared { sources: Sources::default(), size, images };
-        let loaded = locate::family(path, &options.files).and_then(|family| match has_suffix(&family.named, ".ini") {
-            true => stack::load(&family, options, &mut shared).map(|(part, stack)| (part, Some(stack))),
-            false => Ok((Loader::new(family, options, &mut shared).part(host)?, None)),
-        });
+        let stacked = |(part, stack)| (part, Some(stack));
+        let loaded = match origin {
+            Origin::File(path, options) => {
+                let host = options.host.as_deref().map(|name| hosts::named(name, &options.files)).transpose()?;
+                locate::family(path, &options.files).and_then(|family| match has_suffix(&family.named, ".ini") {
+                    true => stack::load(&family, options, &mut shared).map(stacked),
+                    false => Ok((Loader::new(family, options, &mut shared).part(host)?, None)),
+                })
+            }
+            Origin::Joined(members) => stack::join(members, &mut shared).map(stacked),
+        };
         let Shared { sources, images, .. } = shared;
         let (part, stack) = loaded.map_err(|fault| sources.error(fault))?;
         let Part { subject, host, reason, other_api, manifest_path, claims_direct3d_8, warnings, mut paths } = part;
         let mut seen = FxHashSet::default();
         paths.retain(|path| seen.insert(path.clone()));
-        let sizes = (!host.macros_for_size(size).is_empty()).then(|| Sizes {
-            path: path.to_owned(),
-            options: options.clone(),
-            images,
-            compiled: Mutex::default(),
-        });
+        let sizes = (!host.macros_for_size(size).is_empty()).then(|| Sizes::new(origin.clone(), images));
         let warnings = sources.warnings(warnings);
         Ok(Loaded {
             subject,

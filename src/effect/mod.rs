@@ -2,36 +2,47 @@
 
 mod built_in;
 mod bytecode;
+mod capture;
 mod describe;
 mod discover;
 mod hosts;
 mod inspect;
+mod join;
 mod load;
 mod locate;
 mod options;
 mod plan;
 mod player;
+mod preset;
 mod sizes;
 mod stack;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use capture::{Capture, DrawTarget};
 pub use describe::{Outline, PassShaders, StageContent, TextureStage};
 pub use hosts::Host;
 pub use inspect::{Inspection, Reading};
 pub use options::LoadOptions;
 pub use plan::Plan;
 pub use player::Player;
+pub use preset::{PresetEntry, ReshadePreset};
 
 use crate::front::effect::Technique;
 use crate::host::{self, About, Api, KnownImages, MacroOption, Parameter, Subject, Value};
 use crate::picture::Image;
 use crate::source::{Diagnostic, Fallible, Sources};
 
-/// A compiled effect. It is cheap to clone, and can be shared between threads.
+/// A compiled effect. It is cheap to clone, and can be shared between threads. Only its clones are equal to it.
 #[derive(Clone, Debug)]
 pub struct Effect(Arc<Loaded>);
+
+impl PartialEq for Effect {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
 
 #[derive(Debug)]
 struct Loaded {
@@ -82,8 +93,8 @@ impl Effect {
     /// # Errors
     /// If it cannot be found, read or compiled.
     pub fn load_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self, Diagnostic> {
-        load::load(path.as_ref(), options, sizes::USUAL_SIZE, KnownImages::default())
-            .map(|loaded| Self(Arc::new(loaded)))
+        let origin = sizes::Origin::File(path.as_ref().to_owned(), Box::new(options.clone()));
+        load::load(&origin, sizes::USUAL_SIZE, KnownImages::default()).map(|loaded| Self(Arc::new(loaded)))
     }
 
     /// The names of the effects that are built into madfx, in order.

@@ -16,7 +16,7 @@ use crate::source::{Diagnostic, Fallible, Fault, limits};
 /// Its `Display` form lists the surfaces and the draws of a frame, for people.
 #[derive(Debug)]
 pub struct Plan {
-    pub(super) effect: Effect,
+    effect: Effect,
     size: [usize; 2],
     /// The first frame, if others follow it.
     first: Option<Compiled>,
@@ -74,15 +74,12 @@ impl Effect {
     /// As for [`Self::render`].
     pub fn plan(&self, width: u32, height: u32, settings: &Settings) -> Result<Plan, Diagnostic> {
         check_size(width, height)?;
-        self.plan_for([width as usize, height as usize], settings, Goal::Picture(settings.view))
-    }
-
-    pub(super) fn plan_for(&self, size: [usize; 2], settings: &Settings, goal: Goal) -> Result<Plan, Diagnostic> {
+        let size = [width as usize, height as usize];
         let effect = self.for_size(size)?;
-        effect.0.reported(effect.compile(size, settings, goal))
+        effect.0.reported(effect.compile(size, settings))
     }
 
-    fn compile(&self, size: [usize; 2], settings: &Settings, goal: Goal) -> Fallible<Plan> {
+    fn compile(&self, size: [usize; 2], settings: &Settings) -> Fallible<Plan> {
         let has_memory = settings.settle > 1;
         let Staged { frame, warnings } = self.0.stage(size, settings, !has_memory)?;
         let earliest = has_memory.then(|| self.0.stage(size, settings, true)).transpose()?.map(|staged| staged.frame);
@@ -92,7 +89,7 @@ impl Effect {
             live: changed.as_deref().unwrap_or_default(),
             carry,
             executor: settings.executor,
-            goal,
+            goal: Goal::Picture(settings.view),
             fuses: true,
         };
         let schedule = Arc::new(Schedule::new(&frame, options)?);
@@ -164,7 +161,7 @@ impl Plan {
         self.effect.0.reported(self.run(source, result, cancel)).map(drop)
     }
 
-    pub(super) fn run(&self, source: &Image, result: &mut Image, cancel: &AtomicBool) -> Fallible<Findings> {
+    fn run(&self, source: &Image, result: &mut Image, cancel: &AtomicBool) -> Fallible<Findings> {
         let mut memory = Memory::default();
         for frame in self.first.iter().chain((0..self.between).map(|_| &self.last)) {
             frame.run(source, &mut memory, result, cancel)?;

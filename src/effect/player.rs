@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::plan::Compiled;
-use super::{Effect, Loaded};
+use super::{Capture, Effect, Loaded};
 use crate::exec::Executor;
 use crate::frame::View;
 use crate::host::{Settings, Staged};
@@ -29,7 +29,7 @@ use crate::source::{Diagnostic, Fallible};
 /// assert!(after.pixels()[0][0] > 0, "the white has left a trail");
 /// # Ok::<(), madfx::Diagnostic>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Player {
     effect: Effect,
     current: Option<Current>,
@@ -40,7 +40,7 @@ pub struct Player {
 }
 
 /// The code that drew the last frame.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Current {
     compiled: Compiled,
     live: Vec<bool>,
@@ -89,6 +89,28 @@ impl Player {
             Ok(())
         });
         effect.0.reported(drawn).inspect_err(|_| self.rewind())
+    }
+
+    /// The frame that [`Self::draw`] would draw next, to look into. The player stays as it is.
+    ///
+    /// # Errors
+    /// As for [`Self::draw_into`].
+    pub fn capture(&self, source: &Image, settings: &Settings, cancel: &AtomicBool) -> Result<Capture, Diagnostic> {
+        let (effect, mut settled) = (self.effect.for_size(source.size())?, self.clone());
+        let settles = !self.has_begun && settings.settle > 1;
+        let Staged { frame, .. } =
+            effect.0.reported(effect.0.stage(source.size(), settings, !self.has_begun && !settles))?;
+        if settles {
+            let earlier = Settings { settle: settings.settle - 1, view: View::Result, ..settings.clone() };
+            settled.draw_into(source, &earlier, &mut source.clone(), cancel)?;
+        }
+        let memory = settled.has_begun.then_some(settled.memory);
+        Ok(Capture { effect, frame, source: source.clone(), memory, executor: settings.executor })
+    }
+
+    /// Whether its last frame left anything for the next. `None` at the start.
+    pub fn remembers(&self) -> Option<bool> {
+        self.current.as_ref().filter(|_| self.has_begun).map(|current| current.compiled.schedule.remembers())
     }
 
     /// Empties the lasting targets, so that the next frame is a first one again.

@@ -1,10 +1,10 @@
-//! Several effects that are drawn as one, on surfaces that they share: a ReShade preset.
+//! Several effects that are drawn as one, on surfaces that they share: a ReShade preset, or part of a chain.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::load::{Loader, Part, Shared};
-use super::{LoadOptions, Loaded};
+use super::{LoadOptions, Loaded, locate};
 use crate::front::effect::{Module, Technique};
 use crate::host::fusion::{Family, stem_of};
 use crate::host::reshade::preset::{Listed, Preset};
@@ -20,12 +20,25 @@ pub(super) struct Stack {
     runs: Vec<(usize, String)>,
 }
 
-fn file_name(path: &Path) -> String {
+/// One technique of a chain that is [joined](super::Effect::joined).
+#[derive(Clone, Debug)]
+pub(super) struct Member {
+    pub path: PathBuf,
+    pub options: LoadOptions,
+    pub technique: String,
+}
+
+pub(super) fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 /// The file of a technique, among `effects`.
-fn file_of<'a>(listed: &Listed, preset: &Preset, effects: &'a [PathBuf], files: &Files) -> Option<&'a PathBuf> {
+pub(super) fn file_of<'a>(
+    listed: &Listed,
+    preset: &Preset,
+    effects: &'a [PathBuf],
+    files: &Files,
+) -> Option<&'a PathBuf> {
     if let Some(wanted) = listed.file_key() {
         return effects.iter().find(|path| file_name(path).to_lowercase() == wanted);
     }
@@ -66,8 +79,8 @@ pub(super) fn load(family: &Family, options: &LoadOptions, shared: &mut Shared) 
             let options = LoadOptions { defines, ..options.clone() };
             let mut part =
                 Loader::new(Family::of(path.clone(), files.clone()), &options, shared).part(Some(host.clone()))?;
-            preset.tune(&file_name(path), &mut part.subject)?;
-            warnings.extend(part.warnings.into_iter().chain(part.subject.warnings.drain(..)));
+            warnings.extend(part.warnings);
+            preset.tune(&file_name(path), &mut part.subject, &mut warnings)?;
             paths.extend(part.paths);
             stack.members.push((format!("{}.", stem_of(path)), part.subject));
             loaded.push(path);
@@ -76,11 +89,18 @@ pub(super) fn load(family: &Family, options: &LoadOptions, shared: &mut Shared) 
         let technique = stack.members[member].1.technique(&listed.name).map_err(|fault| fault.or_at(listed.span))?;
         stack.runs.push((member, technique.name.clone()));
     }
-    let (subject, reason) = (stack.head(stem), "it is a ReShade preset".to_owned());
-    Ok((
-        Part { subject, host, reason, other_api: None, manifest_path: None, claims_direct3d_8: false, warnings, paths },
-        stack,
-    ))
+    Ok(stack.with_head(stem, warnings, paths))
+}
+
+/// Their warnings are known from loading each by itself.
+pub(super) fn join(members: &[Member], shared: &mut Shared) -> Fallible<(Part, Stack)> {
+    let mut stack = Stack { members: Vec::new(), runs: Vec::new() };
+    for (index, Member { path, options, technique }) in members.iter().enumerate() {
+        let part = Loader::new(locate::family(path, &options.files)?, options, shared).part(Some(Arc::new(Reshade)))?;
+        stack.members.push((format!("{index}."), part.subject));
+        stack.runs.push((index, technique.clone()));
+    }
+    Ok(stack.with_head("the chain", Vec::new(), Vec::new()))
 }
 
 fn refuse_missing<'a>(missing: impl Iterator<Item = &'a Listed>) -> Fallible<()> {
@@ -102,6 +122,12 @@ fn refuse_missing<'a>(missing: impl Iterator<Item = &'a Listed>) -> Fallible<()>
 }
 
 impl Stack {
+    fn with_head(self, name: &str, warnings: Vec<Fault>, paths: Vec<PathBuf>) -> (Part, Self) {
+        let (subject, host, reason) = (self.head(name), Arc::new(Reshade), "it is a ReShade preset".to_owned());
+        let (other_api, manifest_path) = (None, None);
+        (Part { subject, host, reason, other_api, manifest_path, claims_direct3d_8: false, warnings, paths }, self)
+    }
+
     /// What describes the whole. It has no source of its own.
     fn head(&self, name: &str) -> Subject {
         let mut head = Subject::new(name, Module::default(), false);

@@ -36,6 +36,14 @@ pub struct Parameter {
     pub category: String,
     /// For a list or radio buttons, the names of the values from 0 up.
     pub items: Vec<String>,
+    /// Whether its numbers are integers.
+    pub is_whole: bool,
+    /// What its numbers count, to show after them; may be empty.
+    pub units: String,
+    /// Text to show above it; may be empty.
+    pub preface: String,
+    /// Whether its category is folded away at first.
+    pub starts_folded: bool,
 }
 
 /// A macro that an effect defines only if nothing has, so that [`LoadOptions::defines`](crate::LoadOptions::defines) can choose it.
@@ -78,6 +86,7 @@ impl Parameter {
             label,
             description: String::new(),
             widget,
+            is_whole: matches!(default, Value::Int(_)),
             default,
             preview: None,
             min: None,
@@ -85,6 +94,9 @@ impl Parameter {
             step: None,
             category: String::new(),
             items: Vec::new(),
+            units: String::new(),
+            preface: String::new(),
+            starts_folded: false,
         }
     }
 }
@@ -170,6 +182,7 @@ fn from_global(
         min,
         max,
         step: number(&["UIStep"]),
+        is_whole: matches!(global.ty.element(), Type::Numeric(Scalar::Int | Scalar::Uint | Scalar::Bool, _)),
         ..plain
     })
 }

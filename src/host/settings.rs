@@ -24,6 +24,10 @@ pub struct Settings {
     pub depth: Option<Image>,
     /// The clock, in seconds. A frame lasts 1/60 s.
     pub time: f64,
+    /// Where the mouse is, for an effect that asks: from 0 to 1, across and down the picture.
+    pub mouse: [f32; 2],
+    /// Whether its left, right and middle buttons are held. They were pressed at the first frame.
+    pub mouse_buttons: [bool; 3],
     /// How many frames to draw, with the clock standing still, before the last is given. At least 1.
     pub settle: u32,
     /// How many times as large as the source the result is, for a host that scales. By default the effect decides.
@@ -51,6 +55,8 @@ impl Default for Settings {
             composite: false,
             depth: None,
             time: 0.0,
+            mouse: [0.0; 2],
+            mouse_buttons: [false; 3],
             settle: 1,
             scale: None,
             technique: None,

@@ -20,7 +20,7 @@ use crate::picture::Image;
 use crate::source::{Fallible, Fault, limits};
 
 /// What lasting surfaces hold between frames.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Memory(FxHashMap<LastingName, Buffer>);
 
 #[derive(Debug)]

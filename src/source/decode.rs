@@ -15,6 +15,14 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     text[..end].replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
 }
 
+/// The encoding in which to add to a file that [`decode`] reads, and the length of its byte-order mark.
+pub(crate) fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
+    Encoding::for_bom(bytes).unwrap_or_else(|| match guess_encoding(bytes) {
+        mixed if mixed == UTF_8 && str::from_utf8(bytes).is_err() => (WINDOWS_1252, 0),
+        guessed => (guessed, 0),
+    })
+}
+
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(256)];
     let mostly_zero = |first: usize| head.iter().skip(first).step_by(2).filter(|&&b| b == 0).count() * 4 > head.len();

@@ -14,7 +14,7 @@ pub(crate) mod xnb;
 mod zip;
 
 pub(crate) use cursor::Cursor;
-pub(crate) use decode::decode;
+pub(crate) use decode::{decode, encoding_of};
 pub use diagnostic::{Diagnostic, Place, Severity};
 pub(crate) use fault::{Fallible, Fault};
 pub use files::Files;

@@ -1,8 +1,10 @@
 //! Hosts through the library: descriptions, and frames that follow each other.
 
+mod capture;
 mod descriptions;
 mod player;
 mod presets;
+mod rewriting;
 
 use madfx::{Diagnostic, Effect, Files, Image, LoadOptions};
 

@@ -13,7 +13,7 @@ fn effect(name: &str, globals: &str, color: &str, states: &str) -> String {
     )
 }
 
-fn pack(preset: impl Into<Vec<u8>>) -> LoadOptions {
+pub fn pack(preset: impl Into<Vec<u8>>) -> LoadOptions {
     const SHARED: &str = "texture KeptTex { Width = BUFFER_WIDTH; }; sampler Kept { Texture = KeptTex; };";
     let effects = [
         (
@@ -41,15 +41,15 @@ fn pack(preset: impl Into<Vec<u8>>) -> LoadOptions {
     options
 }
 
-fn load(preset: impl Into<Vec<u8>>) -> Result<Effect, Diagnostic> {
+pub fn load(preset: impl Into<Vec<u8>>) -> Result<Effect, Diagnostic> {
     Effect::load_with("game/Presets/Look.ini", &pack(preset))
 }
 
-fn draw(effect: &Effect) -> [u8; 4] {
+pub fn draw(effect: &Effect) -> [u8; 4] {
     effect.render(&row(&[[10, 20, 30, 255]]), &Settings::default()).unwrap().pixels()[0]
 }
 
-const LOOK: &str = "Techniques=Scale@Scale.fx,Add@Add.fx
+pub const LOOK: &str = "Techniques=Scale@Scale.fx,Add@Add.fx
 TechniqueSorting=Swap@Swap.fx,Add@Add.fx,Scale@Scale.fx
 PreprocessorDefinitions=EXTRA=100
 

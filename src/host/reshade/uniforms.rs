@@ -31,9 +31,15 @@ pub(super) fn supplied(global: &Global, scene: &Scene<'_>) -> Option<Vec<f32>> {
         }
         "date" => DATE.into_iter().chain([(SECONDS_A_DAY / 2.0 + seconds).rem_euclid(SECONDS_A_DAY) as f32]).collect(),
         "bufready_depth" => vec![f32::from(scene.settings.depth.is_some())],
-        // Only the user can say where the mouse is.
-        "mousepoint" => return None,
-        // Keys, buttons and the overlay.
+        "mousepoint" => {
+            let pixel = |(share, side): (f32, f32)| (share * side).floor().min(side - 1.0);
+            scene.settings.mouse.into_iter().zip(scene.sides()).map(pixel).collect()
+        }
+        "mousebutton" => {
+            let is_held = scene.settings.mouse_buttons.get(number("keycode", 0.0) as usize) == Some(&true);
+            vec![f32::from(is_held && (scene.is_first || notes.text("mode") != Some("press")))]
+        }
+        // Keys, the mouse's movement and the overlay.
         _ => vec![0.0],
     })
 }
@@ -46,6 +52,8 @@ pub(super) fn describe(parameter: &mut Parameter, global: &Global) -> bool {
     parameter.label = text("ui_label").unwrap_or_else(|| short_name.to_owned());
     parameter.description = text("ui_tooltip").unwrap_or_default();
     parameter.category = text("ui_category").unwrap_or_default();
+    parameter.starts_folded = notes.number("ui_category_closed").is_some_and(|is_closed| is_closed != 0.0);
+    (parameter.preface, parameter.units) = (text("ui_text").unwrap_or_default(), text("ui_units").unwrap_or_default());
     (parameter.min, parameter.max, parameter.step) =
         (notes.number("ui_min"), notes.number("ui_max"), notes.number("ui_step"));
     let items = notes.text("ui_items").unwrap_or_default().split_terminator('\0');
@@ -60,11 +68,12 @@ pub(super) fn describe(parameter: &mut Parameter, global: &Global) -> bool {
         // Authors use radio buttons with no items to show a text.
         ("radio", _) => {
             (parameter.label, parameter.description) =
-                (text("ui_label").unwrap_or_default(), text("ui_text").unwrap_or_default());
+                (text("ui_label").unwrap_or_default(), std::mem::take(&mut parameter.preface));
             Widget::Spacer
         }
         ("color", Value::Numbers(numbers)) if matches!(numbers.len(), 3 | 4) => Widget::Color,
         (_, Value::Int(_) | Value::Float(_)) if has_range => Widget::Slider,
+        ("slider", Value::Numbers(numbers)) if has_range && numbers.len() <= 4 => Widget::Slider,
         _ => Widget::Number,
     };
     if !matches!(parameter.widget, Widget::List | Widget::Radio) {

@@ -30,6 +30,12 @@ fn target(global: &Global, scene: &Scene<'_>) -> Surface {
     Device::lasting(&global.name, size, format).with_levels(levels as usize)
 }
 
+/// Where it was pressed, whether it is held, and the clock when it was pressed.
+fn button(scene: &Scene<'_>, index: usize) -> Vec<f32> {
+    let [x, y] = scene.settings.mouse;
+    if scene.settings.mouse_buttons[index] { vec![x, y, 1.0, 0.0] } else { vec![0.0; 4] }
+}
+
 fn is_target(global: &Global) -> bool {
     global.is_texture() && global.has_semantic("RENDERCOLORTARGET")
 }
@@ -101,6 +107,10 @@ impl Host for Sas {
             ("TIME", _) => vec![scene.seconds()],
             ("ELAPSEDTIME", _) => vec![(1.0 / FRAME_RATE) as f32],
             ("FXCOMPOSER_RESETPULSE", _) => vec![f32::from(scene.is_first)],
+            ("MOUSEPOSITION", _) => scene.settings.mouse.into(),
+            ("LEFTMOUSEDOWN", _) => button(scene, 0),
+            ("RIGHTMOUSEDOWN", _) => button(scene, 1),
+            ("MIDDLEMOUSEDOWN", _) => button(scene, 2),
             (STANDARDS, _) => vec![0.8],
             (_, Type::Numeric(_, Shape::Matrix(..)))
                 if ["WORLD", "VIEW", "PROJ", "CONTROLOBJECT"].iter().any(|start| semantic.starts_with(start)) =>
