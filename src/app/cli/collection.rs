@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use madfx::{Diagnostic, Effect, Files, LoadOptions};
 
-use super::search::Search;
 use crate::app::failure::Failure;
 use crate::app::paths::{has_extension, is_collection};
+use crate::app::search::Search;
 
 const EFFECT_EXTENSIONS: [&str; 5] = ["fx", "fxc", "fxb", "hlsl", "xml"];
 /// Many other files have these too, so a pattern finds them only if it ends in one.

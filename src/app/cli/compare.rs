@@ -7,10 +7,10 @@ use madfx::Image;
 use serde::Serialize;
 
 use super::effect_args::{DrawArgs, PreprocessorArgs};
-use super::guard::Guard;
 use super::report::{self, counted};
 use super::{loading, test_card};
 use crate::app::failure::Failure;
+use crate::app::guard::Guard;
 use crate::app::images::Format;
 use crate::app::recipe::{ApiName, Chain, Moment, Picture, size_of};
 use crate::app::write;

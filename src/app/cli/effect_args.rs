@@ -9,7 +9,7 @@ use clap::{ArgAction, Args, ValueEnum};
 use madfx::{Executor, LoadOptions};
 
 use super::order::Share;
-use crate::app::recipe::{ApiName, Picture, Recipe, Step};
+use crate::app::recipe::{ApiName, Mouse, Picture, Recipe, Step};
 use crate::app::value_text::Color;
 
 #[derive(Args, Clone, Debug, Default)]
@@ -59,6 +59,9 @@ pub struct DrawArgs {
     /// "{stem}-depth.png".
     #[arg(long, value_name = "IMAGE")]
     depth: Option<PathBuf>,
+    /// Where the mouse is, from 0 to 1 across and down, and which of left, right and middle are held [default: 0,0]
+    #[arg(long, value_name = "X,Y[,BUTTON]")]
+    mouse: Option<Mouse>,
     /// The clock, for a host that has one [default: 0]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
     time: Option<f64>,
@@ -163,6 +166,7 @@ impl DrawArgs {
         recipe.background = self.background.clone().map(Picture::File).or(recipe.background.take());
         recipe.depth = self.depth.clone().map(Picture::File).or(recipe.depth.take());
         recipe.at = self.at.or(recipe.at);
+        recipe.mouse = self.mouse.or(recipe.mouse);
         recipe.time = self.time.unwrap_or(recipe.time);
         recipe.settle = self.settle.unwrap_or(recipe.settle);
         recipe.tint = self.tint.unwrap_or(recipe.tint);

@@ -38,6 +38,7 @@ pub fn warn_of_idle_flags(recipe: &Recipe, chain: &Chain) {
         ),
         (recipe.background.is_none() && recipe.at.is_some(), "`--at` changes nothing without `--background`"),
         (recipe.depth.is_some() && !chain.reads_depth(), IDLE_DEPTH),
+        (recipe.mouse.is_some() && !chain.reads_mouse(), "`--mouse` changes nothing, as the effect does not read it"),
         (recipe.time != 0.0 && !chain.has_clock(), "`--time` changes nothing, as the effect's host has no clock"),
         (recipe.settle > 1 && !chain.has_clock(), "`--settle` changes nothing, as the effect's host has no clock"),
     ];

@@ -2,7 +2,6 @@
 
 use std::fmt::Write as _;
 use std::io::{self, IsTerminal, Write};
-use std::ops::ControlFlow;
 use std::process::ExitCode;
 use std::sync::{LazyLock, Mutex, PoisonError};
 
@@ -12,6 +11,7 @@ use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use crate::app::failure::Failure;
+pub use crate::app::standard_output::print;
 
 /// There is one terminal, so there is one bar, which messages must write around.
 static BAR: LazyLock<ProgressBar> = LazyLock::new(ProgressBar::hidden);
@@ -93,21 +93,6 @@ fn say_once(text: String) {
 fn say(text: &str) {
     // There is nowhere to report that standard error is closed.
     let _ = BAR.suspend(|| io::stderr().write_all(format!("{text}\n").as_bytes()));
-}
-
-/// Writes to standard output. A reader that has stopped listening is no failure.
-pub fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
-    print_part(bytes.as_ref()).map(drop)
-}
-
-/// [`print`] that says whether anyone is listening for more.
-pub fn print_part(bytes: &[u8]) -> Result<ControlFlow<()>, Failure> {
-    let mut out = io::stdout().lock();
-    match out.write_all(bytes).and_then(|()| out.flush()) {
-        Ok(()) => Ok(ControlFlow::Continue(())),
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(ControlFlow::Break(())),
-        Err(error) => Err(Failure::io("write", "standard output".as_ref(), &error)),
-    }
 }
 
 /// Prints one line of JSON.

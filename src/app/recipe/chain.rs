@@ -1,5 +1,6 @@
 //! Everything that happens to one picture's pixels: the colour key, each effect in turn, and compositing.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -7,7 +8,7 @@ use std::sync::atomic::AtomicBool;
 use madfx::{Diagnostic, Effect, Image, Plan, Settings};
 
 use super::link::{Link, Outcome, Read};
-use super::{Moment, Recipe, Size, Step, Turn, Warning, size_of};
+use super::{Moment, Mouse, Recipe, Size, Step, Turn, Warning, size_of};
 use crate::app::failure::Failure;
 use crate::app::images;
 
@@ -42,6 +43,7 @@ impl Chain {
         scene.depth = recipe.depth.as_ref().map(read).transpose()?;
         (scene.position, scene.composite, scene.executor) = (recipe.at, recipe.composite, recipe.executor);
         (scene.time, scene.settle) = (recipe.time, recipe.settle);
+        Mouse { position: scene.mouse, buttons: scene.mouse_buttons } = recipe.mouse.unwrap_or_default();
 
         let count = recipe.drawn_steps().count();
         let link = |(place, (index, step))| {
@@ -49,10 +51,10 @@ impl Chain {
             settings.tint = if place == 0 { recipe.tint } else { Recipe::NO_TINT };
             // An earlier effect that drew on the background would hand it on as a part of the object.
             settings.composite &= place + 1 == count;
-            Link::new(index, load(index, step)?, settings).tuned(step, read).map(Arc::new)
+            Link::new(index, load(index, step)?, settings).tuned(step, read)
         };
         let links = recipe.drawn_steps().enumerate().map(link).collect::<Result<_, _>>()?;
-        Ok(Self { key: recipe.key, links, scene })
+        Ok(Self { key: recipe.key, links: Link::joined(links).into_iter().map(Arc::new).collect(), scene })
     }
 
     /// One effect, whose settings are already made.
@@ -66,13 +68,14 @@ impl Chain {
         Self { links: self.links.iter().map(link).collect(), ..self.clone() }
     }
 
-    pub fn effects(&self) -> impl Iterator<Item = &Effect> {
-        self.links.iter().map(|link| &link.effect)
+    /// Each effect, with the recipe's steps that it draws.
+    pub fn effects(&self) -> impl Iterator<Item = (RangeInclusive<usize>, &Effect)> {
+        self.links.iter().map(|link| (link.steps.clone(), &link.effect))
     }
 
     /// The files that its effects were loaded from.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.effects().flat_map(Effect::paths).map(AsRef::as_ref)
+        self.effects().flat_map(|(_, effect)| effect.paths()).map(AsRef::as_ref)
     }
 
     /// Whether any effect can change from frame to frame by itself.
@@ -86,6 +89,10 @@ impl Chain {
 
     pub fn reads_depth(&self) -> bool {
         self.links.iter().any(|link| link.reads_depth)
+    }
+
+    pub fn reads_mouse(&self) -> bool {
+        self.links.iter().any(|link| link.reads_mouse)
     }
 
     /// Compiles each effect's first frame, for a source of this size.

@@ -1,6 +1,7 @@
 //! One loaded effect of a chain, which keeps what it has compiled.
 
 use std::collections::VecDeque;
+use std::ops::RangeInclusive;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -20,14 +21,15 @@ pub type Read<'a> = dyn Fn(&Picture) -> Result<Image, Failure> + 'a;
 pub type Outcome = Result<(Image, Vec<Diagnostic>), Diagnostic>;
 
 pub struct Link {
-    /// Its index among the recipe's steps.
-    step: usize,
+    /// The indices of the recipe's steps that it draws, if they are not switched off.
+    pub steps: RangeInclusive<usize>,
     pub effect: Effect,
     pub settings: Settings,
     sweeps: Vec<(String, Sweep)>,
     pub has_clock: bool,
     pub reads_background: bool,
     pub reads_depth: bool,
+    pub reads_mouse: bool,
     /// None if it is for one image. A plan holds its depth, and a player takes any.
     plans: Option<Shelf<Arc<Plan>>>,
     players: Arc<Shelf<Player>>,
@@ -44,10 +46,11 @@ impl Link {
     pub fn new(step: usize, effect: Effect, settings: Settings) -> Self {
         let outline = effect.outline();
         Self {
-            step,
+            steps: step..=step,
             has_clock: effect.host().has_clock,
             reads_background: outline.reads_background,
             reads_depth: outline.reads_depth,
+            reads_mouse: outline.reads_mouse,
             effect,
             settings,
             sweeps: Vec::new(),
@@ -78,11 +81,39 @@ impl Link {
         Ok(self)
     }
 
+    /// The same links, with one in the place of each run whose effects must be [drawn as one](Effect::joined).
+    pub fn joined(mut links: Vec<Self>) -> Vec<Self> {
+        let parts: Vec<_> = links.iter().map(|link| (&link.effect, &link.settings)).collect();
+        for (run, effect) in Effect::joined(&parts).into_iter().rev() {
+            let (start, members) = (run.start, links.drain(run).collect::<Vec<_>>());
+            let mut link = Self::new(0, effect, members[0].settings.clone());
+            link.steps = *members[0].steps.start()..=*members[members.len() - 1].steps.end();
+            (link.settings.technique, link.settings.values) = Default::default();
+            for (index, member) in members.into_iter().enumerate() {
+                let within = |name| format!("{index}.{name}");
+                link.settings.values.extend(member.settings.values.into_iter().map(|(name, own)| (within(name), own)));
+                link.sweeps.extend(member.sweeps.into_iter().map(|(name, own)| (within(name), own)));
+                link.reads_depth |= member.reads_depth;
+                link.reads_mouse |= member.reads_mouse;
+            }
+            links.insert(start, link);
+        }
+        links
+    }
+
     pub fn with_depth(&self, depth: &Image) -> Self {
         let mut settings = self.settings.clone();
         settings.depth = Some(depth.clone());
         let (effect, sweeps) = (self.effect.clone(), self.sweeps.clone());
-        Self { effect, settings, sweeps, plans: None, players: self.players.clone(), ..*self }
+        Self {
+            steps: self.steps.clone(),
+            effect,
+            settings,
+            sweeps,
+            plans: None,
+            players: self.players.clone(),
+            ..*self
+        }
     }
 
     pub fn turn<'a>(&'a self, input: &'a Image, moment: Moment) -> Turn<'a> {
@@ -93,6 +124,10 @@ impl Link {
         let mut settings = self.settings.clone();
         let moved = self.sweeps.iter().map(|(name, sweep)| (name.clone(), sweep.value_at(moment.index, moment.count)));
         settings.values.extend(moved);
+        if !self.reads_mouse {
+            // Its result can then be used again, wherever the mouse goes.
+            (settings.mouse, settings.mouse_buttons) = Default::default();
+        }
         if self.has_clock {
             settings.time += moment.elapsed;
         }
@@ -118,9 +153,13 @@ impl Link {
 }
 
 impl Turn<'_> {
-    /// The index of the recipe's step.
+    /// The index of the recipe's step, or of the first of several that are drawn as one.
     pub fn step(&self) -> usize {
-        self.link.step
+        *self.link.steps.start()
+    }
+
+    pub fn steps(&self) -> RangeInclusive<usize> {
+        self.link.steps.clone()
     }
 
     pub fn effect(&self) -> &Effect {
@@ -133,6 +172,11 @@ impl Turn<'_> {
 
     pub fn settings(&self) -> Settings {
         self.link.settings_at(self.moment)
+    }
+
+    /// Does beforehand the compiling for [`Self::afresh`], where that can be kept.
+    pub fn compile(&self) -> Result<(), Diagnostic> {
+        if self.moment.index == 0 { self.link.plan(size_of(self.input), self.moment).map(drop) } else { Ok(()) }
     }
 
     /// Draws it as a first frame.

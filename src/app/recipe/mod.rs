@@ -9,6 +9,7 @@ mod chain;
 mod depth;
 mod film;
 mod link;
+mod mouse;
 mod picture;
 pub mod preset;
 mod showpiece;
@@ -24,6 +25,7 @@ use madfx::Executor;
 pub use self::chain::{Chain, Drawn};
 pub use self::depth::Depths;
 pub use self::link::{Outcome as TurnOutcome, Turn};
+pub use self::mouse::Mouse;
 pub use self::picture::{Picture, Size, size_of, stretched};
 pub use self::showpiece::Showpiece;
 pub use self::step::{ApiName, Step};
@@ -50,6 +52,7 @@ pub struct Recipe {
     /// Whether the result is drawn over the background, as in a game.
     pub composite: bool,
     pub depth: Option<Picture>,
+    pub mouse: Option<Mouse>,
     /// The clock at the first frame, in seconds.
     pub time: f64,
     /// How many times the first frame is drawn.
@@ -72,6 +75,7 @@ impl Recipe {
             at: None,
             composite: false,
             depth: None,
+            mouse: None,
             time: 0.0,
             settle: 1,
             timing: None,
@@ -82,6 +86,14 @@ impl Recipe {
     /// The steps that are drawn, each with its index.
     pub fn drawn_steps(&self) -> impl Iterator<Item = (usize, &Step)> {
         self.steps.iter().enumerate().filter(|(_, step)| !step.off)
+    }
+
+    /// How many steps from the first draw the same in both. If all do, it is the most that there is.
+    pub fn steps_in_common(&self, other: &Self) -> usize {
+        let shared = |recipe: &Self| Self { steps: Vec::new(), ..recipe.clone() };
+        let differs = |step: &usize| self.steps.get(*step) != other.steps.get(*step);
+        let first = (0..self.steps.len().max(other.steps.len())).find(differs);
+        if shared(self) == shared(other) { first.unwrap_or(usize::MAX) } else { 0 }
     }
 
     /// Whether any value moves from frame to frame.

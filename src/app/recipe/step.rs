@@ -104,6 +104,12 @@ impl Step {
         self.values.insert(name.to_owned(), text);
     }
 
+    /// Takes the values and macros of `other`.
+    pub fn tune_like(&mut self, other: &Self) {
+        let Self { defines, values, images, ranges, .. } = other.clone();
+        (self.defines, self.values, self.images, self.ranges) = (defines, values, images, ranges);
+    }
+
     pub fn reset(&mut self, name: &str) {
         self.images.remove(name);
         self.values.remove(name);

@@ -12,10 +12,10 @@ use madfx::{Diagnostic, Effect, EncodeOptions, Image, ImageFormat, Parameter, Se
 use self::pack::{Broken, Pack, Quotable};
 use super::collection::Collection;
 use super::effect_args::PreprocessorArgs;
-use super::guard::Guard;
 use super::report::{self, Progress, counted};
 use super::{summary, test_card};
 use crate::app::failure::Failure;
+use crate::app::guard::Guard;
 use crate::app::parallel::in_order;
 use crate::app::recipe::Showpiece;
 use crate::app::write;

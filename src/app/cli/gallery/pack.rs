@@ -4,8 +4,8 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use madfx::{Diagnostic, Effect, LoadOptions};
 
-use crate::app::cli::search::Search;
 use crate::app::paths::{has_extension, is_collection, resolved};
+use crate::app::search::Search;
 
 const WITHHELD_ERROR: &str = "error: it fails with files from outside the pack; `madfx check` says why";
 

@@ -1,6 +1,7 @@
 //! Preset files, which hold a recipe without its input. docs/presets.md has the format.
 
 mod paths;
+pub mod reshade;
 mod stored;
 
 use std::fs::File;
@@ -23,7 +24,7 @@ const LONE_BACKSLASH: &str = r"JSON needs each backslash twice, as in `fx\\Glow.
 /// The paths in the file are from its folder, and those in the recipe are from the working folder.
 pub fn open(path: &Path) -> Result<Recipe, Failure> {
     // ReShade's own presets are effects, but people will give them here too.
-    if has_extension(path, "ini") {
+    if has_extension(path, reshade::EXTENSION) {
         return Ok(Recipe::of(vec![Step::of(path)]));
     }
     let mut bytes = Vec::new();

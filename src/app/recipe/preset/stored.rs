@@ -8,7 +8,7 @@ use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use crate::app::recipe::step::{is_default, texts};
-use crate::app::recipe::{ApiName, Picture, Recipe, Step};
+use crate::app::recipe::{ApiName, Mouse, Picture, Recipe, Step};
 use crate::app::value_text::Color;
 
 #[derive(Clone, Copy, Deserialize, Serialize)]
@@ -39,6 +39,8 @@ pub struct Preset {
     composite: bool,
     #[serde(skip_serializing_if = "is_default")]
     depth: Option<PathBuf>,
+    #[serde(skip_serializing_if = "is_default")]
+    mouse: Option<Mouse>,
     #[serde(default, skip_serializing_if = "is_default")]
     time: f64,
     #[serde(skip_serializing_if = "is_default")]
@@ -109,6 +111,7 @@ impl From<Preset> for Recipe {
             at: preset.at,
             composite: preset.composite,
             depth: preset.depth.map(Picture::File),
+            mouse: preset.mouse,
             time: preset.time,
             settle: preset.settle.map_or(1, u32::from),
             ..Self::of(preset.effects)
@@ -129,6 +132,7 @@ impl From<Recipe> for Preset {
             composite: recipe.composite && background.is_some(),
             background,
             depth: file(recipe.depth),
+            mouse: recipe.mouse,
             time: recipe.time,
             settle: NonZeroU32::new(recipe.settle).filter(|settle| settle.get() > 1),
         }

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use yore::code_pages::{CP437, CP850, CP852};
 
-use crate::app::cli::apply::is_standard_stream;
+use crate::app::batch::is_standard_stream;
 use crate::app::failure::Failure;
 
 /// The list size limit.

@@ -9,10 +9,10 @@ use std::path::{Path, PathBuf};
 use self::list::List;
 use self::passed_over::PassedOver;
 use super::is_standard_stream;
-use crate::app::cli::search::{Found, Search};
 use crate::app::failure::Failure;
 use crate::app::paths::{IMAGE_EXTENSIONS, identity};
 use crate::app::recipe::Depths;
+use crate::app::search::{Found, Search};
 
 /// Kept by folder, so that a file costs little more than its name.
 #[derive(Default)]

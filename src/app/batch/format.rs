@@ -8,7 +8,7 @@ use madfx::{DdsFormat, EncodeOptions, ImageFile, ImageFormat};
 use crate::app::failure::Failure;
 use crate::app::images::Format;
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Format")]
 pub struct FormatArgs {
     /// The format to write [default: by OUT's extension, else as the input, but PNG for a DDS]

@@ -1,25 +1,17 @@
-//! `madfx apply`: decides every output before any work starts, then draws on all cores.
+//! `madfx apply`.
 
-mod batch;
-mod format;
-mod inputs;
-mod job;
-mod outputs;
-
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::sync::atomic::AtomicBool;
 
-use self::format::FormatArgs;
-use self::inputs::Inputs;
-use self::job::Worker;
-use self::outputs::Destination;
 use super::effect_args::parse_color;
-use super::guard::Guard;
 use super::recipe_args::{AnimationArgs, RecipeArgs};
+use super::report::Progress;
 use super::{loading, report};
+use crate::app::batch::{Audience, Batch, Destination, FormatArgs, Order, Summary};
 use crate::app::failure::Failure;
-
-/// The name of standard input and standard output.
-const STANDARD_STREAM: &str = "-";
+use crate::app::recipe::Warning;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -79,27 +71,65 @@ impl Apply {
         if self.inputs.is_empty() && self.files_from.is_none() {
             return Err(Failure::Usage("name at least one image to draw on".into()));
         }
-        let destination = Destination::of(&self)?;
+        let Self { inputs, files_from, output, format, in_place, skip_existing, .. } = self;
+        let preset = self.recipe.preset.clone();
+        let order = &Order { inputs, files_from, output, format, in_place, skip_existing, preset };
+        let destination = &Destination::of(order)?;
         let mut recipe = self.recipe.recipe(self.effect.as_deref(), &self.animation)?;
         recipe.key = self.transparent.map(|[red, green, blue, _]| [red, green, blue]);
         let depths = recipe.take_depths();
-        let chain = loading::chain(&recipe)?;
-        let mut inputs = Inputs::gather(&self.inputs, self.files_from.as_deref(), destination.folder())?;
-        let depth_files = depths.as_ref().map(|depths| inputs.set_aside(depths)).transpose()?.unwrap_or_default();
+        let chain = &loading::chain(&recipe)?;
         if depths.is_some() && !chain.reads_depth() {
             report::warn(loading::IDLE_DEPTH);
         }
-
-        let lists = self.recipe.preset.iter().chain(&self.files_from).chain(&depth_files).map(PathBuf::as_path);
-        let guard = Guard::new(recipe.possible_paths().chain(chain.files()).chain(lists));
-        destination.check(&inputs, &self.format, self.in_place, &guard)?;
-        let depths = depths.as_ref().filter(|_| chain.reads_depth());
-        let worker =
-            Worker { flags: &self, recipe: &recipe, chain: &chain, depths, destination: &destination, guard: &guard };
-        batch::run(&worker, &inputs)
+        let (terminal, cancel) = (Terminal::default(), &AtomicBool::new(false));
+        let summary =
+            Batch { order, destination, recipe: &recipe, chain, depths: depths.as_ref(), audience: &terminal, cancel }
+                .run();
+        drop(terminal);
+        conclude(&summary?)
     }
 }
 
-fn is_standard_stream(path: &Path) -> bool {
-    path.as_os_str() == STANDARD_STREAM
+fn conclude(summary @ Summary { total, written, passed_over, stop, .. }: &Summary) -> Result<(), Failure> {
+    if let Some(failure) = stop {
+        failure.report();
+    }
+    if !passed_over.is_empty() || *total != 1 && (written < total || io::stderr().is_terminal()) {
+        report::note(&summary.to_string());
+    }
+    if summary.is_complete() { Ok(()) } else { Err(Failure::Reported) }
+}
+
+/// Its bar lasts as long as it does.
+#[derive(Default)]
+struct Terminal(OnceLock<Progress>);
+
+impl Audience for Terminal {
+    fn begin(&self, steps: usize, unit: &'static str) {
+        self.0.get_or_init(|| Progress::new(steps, unit));
+    }
+
+    fn step(&self) {
+        self.0.get().into_iter().for_each(Progress::step);
+    }
+
+    fn warn(&self, message: &str) {
+        report::warn(message);
+    }
+
+    fn doubt(&self, warnings: &[Warning]) {
+        loading::show(warnings);
+    }
+
+    fn fail(&self, image: Option<&Path>, failure: &Failure) {
+        let Some(image) = image else {
+            failure.report();
+            return;
+        };
+        report::note(&format!("error: no result for `{}`: {failure}", image.display()));
+        if let Failure::Diagnostic(diagnostic) = failure {
+            report::show_once(diagnostic);
+        }
+    }
 }

@@ -6,12 +6,12 @@ use std::path::{self, Path, PathBuf};
 
 use super::format::FormatArgs;
 use super::inputs::{Input, Inputs};
-use super::{Apply, is_standard_stream};
-use crate::app::cli::guard::Guard;
-use crate::app::cli::search::Search;
+use super::{Order, is_standard_stream};
 use crate::app::failure::Failure;
+use crate::app::guard::Guard;
 use crate::app::images::Format;
 use crate::app::paths::identity;
+use crate::app::search::Search;
 
 pub enum Destination {
     StandardOutput,
@@ -51,7 +51,7 @@ impl Numbering {
 
 impl Destination {
     /// Decided by the form of the command, not by how many files a folder or a pattern happens to hold.
-    pub fn of(flags: &Apply) -> Result<Self, Failure> {
+    pub fn of(flags: &Order) -> Result<Self, Failure> {
         let usage = |message: &str| Err(Failure::Usage(message.into()));
         let is_single = flags.files_from.is_none()
             && matches!(&flags.inputs[..], [only] if is_standard_stream(only) || Search::of(only).is_none());
