@@ -2,7 +2,7 @@
 //!
 //!     cargo bench --bench window [-- FOLDER]
 //!
-//! It runs the real window under Xvfb, with FOLDER in its list. Frames are counted from outside, as changes of a pixel
+//! It runs the real window under Xvfb, with FOLDER in its list. Frames are counted from outside, as changes of a patch
 //! of the picture, so each includes the effect's compilation and draw, the widgets and the X server's copy.
 
 #[cfg(target_os = "linux")]
@@ -33,6 +33,8 @@ mod slider {
         float amount <float UIMin = 0; float UIMax = 1;> = 0.5;
         float4 fade(float2 uv : TEXCOORD0) : COLOR { return lerp(tex2D(image, uv), 1, amount); }
         technique tech_main { pass { PixelShader = compile ps_2_0 fade(); } }";
+    /// Three built-in effects for ReShade. The first slider of each is dragged.
+    const PRESET: &str = "evening";
     const DRAG_TIME: Duration = Duration::from_secs(3);
     /// As often as a good mouse reports.
     const POINTER_PERIOD: Duration = Duration::from_millis(2);
@@ -44,23 +46,14 @@ mod slider {
         fs::write(folder.path().join("Fade.fx"), EFFECT).unwrap();
         let noise = |x: u32, y: u32| image::Rgb([0, (x * 7 + y * 13) as u8, (x ^ y) as u8]);
         image::RgbImage::from_fn(1280, 720, noise).save(folder.path().join("in.png")).unwrap();
+        let scene = image::load_from_memory(include_bytes!("../samples/scene.png")).unwrap();
+        scene.resize_exact(1280, 720, image::imageops::Nearest).save(folder.path().join("shot.png")).unwrap();
 
-        for size @ [width, height] in [[1280, 800], [1920, 1080]] {
+        for size in [[1280, 800], [1920, 1080]] {
             let mut command = madfx(folder.path());
             command.arg("preview").arg(list.as_deref().unwrap_or(folder.path())).arg("in.png");
             let mut desktop = Desktop::open(&mut command, [1920, 1080]);
-            let window = desktop.window.to_string();
-            desktop.xdotool(&[
-                "windowmove",
-                &window,
-                "0",
-                "0",
-                "windowsize",
-                &window,
-                &width.to_string(),
-                &height.to_string(),
-            ]);
-            desktop.size = size;
+            desktop.size = resize(&desktop, size);
             wait_for("the list", || (desktop.title() != "madfx").then_some(()));
             desktop.answer_dialog("ctrl+o", "Fade.fx");
             wait_for("the effect", || desktop.title().starts_with("Fade").then_some(()));
@@ -69,19 +62,34 @@ mod slider {
             wait_for("the thumbnails", || desktop.is_asleep().then_some(()));
             drag(&desktop, "afterwards");
         }
+
+        let mut desktop = Desktop::open(madfx(folder.path()).args(["preview", PRESET, "shot.png"]), [1920, 1080]);
+        desktop.size = resize(&desktop, [1920, 1080]);
+        for name in ["Auto exposure", "grade", "sharpen"] {
+            wait_for(name, || desktop.title().to_lowercase().starts_with(&name.to_lowercase()).then_some(()));
+            wait_for("the picture", || desktop.is_asleep().then_some(()));
+            drag(&desktop, &format!("{name} in the preset `{PRESET}`"));
+            desktop.press("Next");
+        }
+    }
+
+    fn resize(desktop: &Desktop, size: Point) -> Point {
+        let [window, width, height] = [desktop.window as usize, size[0], size[1]].map(|number| number.to_string());
+        desktop.xdotool(&["windowmove", &window, "0", "0", "windowsize", &window, &width, &height]);
+        size
     }
 
     fn drag(desktop: &Desktop, when: &str) {
         let [left, y] = desktop.slider();
-        let centre: Point = desktop.size.map(|side| side / 2);
+        // One pixel might round to the same colour for two values.
+        let seen = || desktop.part(desktop.size.map(|side| side / 2), [96, 8]);
         desktop.point_at([left + 60, y]);
         desktop.xdotool(&["mousedown", "1"]);
-        let (start, mut shown, mut changes) = (Instant::now(), desktop.pixel(centre), Vec::new());
+        let (start, mut shown, mut changes) = (Instant::now(), seen(), Vec::new());
         for step in (0..).take_while(|_| start.elapsed() < DRAG_TIME) {
             let x = left + 60 + step * 3 % 160;
             desktop.connection.warp_pointer(x11rb::NONE, desktop.window, 0, 0, 0, 0, x as i16, y as i16).unwrap();
-            let pixel = desktop.pixel(centre);
-            if std::mem::replace(&mut shown, pixel) != pixel {
+            if std::mem::replace(&mut shown, seen()) != shown {
                 changes.push(start.elapsed());
             }
             thread::sleep(POINTER_PERIOD);

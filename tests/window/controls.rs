@@ -1,6 +1,7 @@
-//! Lists, radio buttons and macros, and ReShade's presets.
+//! Lists, radio buttons and macros, and the list's hosts.
 
-use crate::studio::Studio;
+use crate::desktop::wait_for;
+use crate::studio::{LEFT, Studio, reshade, scaled};
 
 const MIX: &str = include_str!("../cli/fixtures/Mix.fx");
 
@@ -33,15 +34,25 @@ fn each_kind_of_control_changes_the_picture_and_the_command() {
 }
 
 #[test]
-fn a_reshade_preset_opens_like_an_effect_and_equals_its_command() {
+fn each_part_of_a_vector_has_its_own_slider() {
     let studio = Studio::new();
-    studio.write("Mix.fx", MIX);
-    studio.write("Look.ini", "Techniques=Mix@Mix.fx\n[Mix.fx]\nchannel=1\ngain=1,0.5,0\n");
-    let desktop = studio.open(&["preview", "invert", "in.png"]);
-    desktop.see([55, 155, 255]);
-    desktop.drop_file(&studio.path("Look.ini"));
-    desktop.see([100, 50, 0]);
-    studio.write("Look.ini", "Techniques=Mix@Mix.fx\n[Mix.fx]\ngain=1,0.5,0.2\n");
-    desktop.see([200, 100, 40]);
-    assert_eq!(studio.save(&desktop, "ctrl+e", "out.png"), studio.run_copied_command(&desktop));
+    let gain = "uniform float3 gain < ui_type = \"slider\"; ui_min = 0; ui_max = 1.25; > = 0.5;";
+    studio.write("Parts.fx", &reshade("Parts", gain, "color * gain.rgbb", ""));
+    let desktop = studio.open(&["preview", "Parts.fx", "in.png"]);
+    desktop.see(scaled(LEFT, 0.5));
+    desktop.drag_slider_to_end([250, 50, 0]);
+}
+
+#[test]
+fn the_list_is_narrowed_to_one_host() {
+    let studio = Studio::new();
+    studio.write("my fx/Turn.fx", &reshade("Turn", "", "color.gbra", ""));
+    let desktop = studio.open(&["preview", "my fx", "in.png"]);
+    desktop.see(scaled(LEFT, 0.5));
+    wait_for("the list to be read", || desktop.is_asleep().then_some(()));
+    // After all hosts and Fusion comes ReShade. Without the filter, the next effect would be Swap.
+    desktop.choose([190, 90], [200, 179]);
+    wait_for("the menu to close", || desktop.is_asleep().then_some(()));
+    desktop.press("Down");
+    desktop.see([100, 0, 200]);
 }

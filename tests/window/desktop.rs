@@ -65,7 +65,12 @@ pub fn madfx(folder: &Path) -> Command {
     for name in ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET", "DBUS_SESSION_BUS_ADDRESS", "XDG_RUNTIME_DIR"] {
         command.env_remove(name);
     }
-    command.current_dir(folder).env("TMPDIR", folder).env("WINIT_X11_SCALE_FACTOR", "1");
+    command
+        .current_dir(folder)
+        .env("TMPDIR", folder)
+        .env("HOME", folder)
+        .env("XDG_CONFIG_HOME", folder.join(".config"))
+        .env("WINIT_X11_SCALE_FACTOR", "1");
     command
 }
 
@@ -101,6 +106,12 @@ impl Desktop {
         desktop
     }
 
+    /// Closes the window as its user would, and waits until the program has ended.
+    pub fn quit(mut self) {
+        self.press("ctrl+q");
+        assert!(wait_for("the program to end", || self.madfx.0.try_wait().unwrap()).success());
+    }
+
     /// Whether a second passes in which none of madfx's threads runs, but the one that looks at its files.
     pub fn is_asleep(&self) -> bool {
         let context_switches = || -> Option<Vec<String>> {
@@ -128,6 +139,11 @@ impl Desktop {
         self.xdotool(&["key", keys]);
     }
 
+    pub fn enter(&self, text: &str) {
+        self.xdotool(&["type", text]);
+        self.press("Return");
+    }
+
     pub fn point_at(&self, [x, y]: Point) {
         self.xdotool(&["mousemove", "--window", &self.window.to_string(), &x.to_string(), &y.to_string()]);
     }
@@ -142,6 +158,14 @@ impl Desktop {
         let before = self.part(corner, size);
         act();
         wait_for("the window to answer", || (self.part(corner, size) != before).then_some(()));
+    }
+
+    /// Clicks a button, and then the item at `item` of the menu that it opens.
+    pub fn choose(&self, button: Point, item: Point) {
+        const MENU: Rgb = [0x27, 0x27, 0x2c];
+        self.click(button);
+        wait_for("the menu", || self.part([item[0], item[1] - 8], [40, 16]).find(MENU).nth(100));
+        self.click(item);
     }
 
     pub fn answer_dialog(&self, keys: &str, name: &str) {
@@ -178,17 +202,21 @@ impl Desktop {
         Screenshot { corner, width, pixels }
     }
 
-    /// What another program would paste, if anything.
+    /// The text that another program would paste, if any.
     pub fn clipboard(&self) -> Option<String> {
+        self.clipboard_as("UTF8_STRING").map(|bytes| String::from_utf8(bytes).unwrap())
+    }
+
+    pub fn clipboard_as(&self, format: &str) -> Option<Vec<u8>> {
         let (connection, clipboard) = (&self.connection, self.atom("CLIPBOARD"));
         let inbox = self.hidden_window();
-        connection.convert_selection(inbox, clipboard, self.atom("UTF8_STRING"), clipboard, CURRENT_TIME).unwrap();
+        connection.convert_selection(inbox, clipboard, self.atom(format), clipboard, CURRENT_TIME).unwrap();
         connection.flush().unwrap();
         let property = wait_for("the clipboard's owner", || match connection.poll_for_event().unwrap()? {
             Event::SelectionNotify(answer) => Some(answer.property),
             _ => None,
         });
-        (property != NONE).then(|| String::from_utf8(self.property(inbox, property)).unwrap())
+        (property != NONE).then(|| self.property(inbox, property))
     }
 
     /// A window that stands for another program.
@@ -220,6 +248,20 @@ impl Desktop {
             // A lit button is taller than a slider's rail.
             (!is_lit_below(8)).then_some([x, y + 1])
         })
+    }
+}
+
+impl Drop for Desktop {
+    /// Keeps a picture of the window that a test has failed in.
+    fn drop(&mut self) {
+        if thread::panicking() && self.madfx.0.try_wait().is_ok_and(|end| end.is_none()) {
+            let name = thread::current().name().unwrap_or_default().replace("::", "-");
+            let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name + ".png");
+            let ([width, height], pixels) = (self.size.map(|side| side as u32), self.screenshot().pixels);
+            if image::save_buffer(&path, pixels.as_flattened(), width, height, image::ColorType::Rgb8).is_ok() {
+                eprintln!("the window is in {}", path.display());
+            }
+        }
     }
 }
 

@@ -2,12 +2,18 @@
 
 #![cfg(all(target_os = "linux", feature = "window"))]
 
+mod batch;
 mod clock;
 mod controls;
 mod desktop;
 mod dropping;
+mod history;
+mod mouse;
+mod passes;
+mod presets;
 mod stack;
 mod studio;
+mod system;
 
 use std::fs;
 

@@ -85,3 +85,32 @@ fn an_invisible_result_has_a_warning() {
     let desktop = studio.open(&["preview", "Gone.fx", "in.png"]);
     wait_for("the count of warnings", || desktop.screenshot().find(crate::WARNING).next());
 }
+
+#[test]
+fn a_slow_effect_has_a_coarse_picture_first_and_then_its_own() {
+    let studio = Studio::new();
+    studio.paint("in.png", [128, 128], |x| if x % 2 == 0 { LEFT } else { RIGHT });
+    let slow = "float4 x = color; [loop] for (int i = 0; i < 30; i++) x = abs(sin(x + 1));
+        return float4(color.rgb * gain + x.rgb / 10000, 1);";
+    studio.write("my fx/Gain.fx", &effect("float gain;", slow));
+    let desktop = studio.open(&[&GAIN[..], &["--executor", "scalar"]].concat());
+    desktop.see(scaled(LEFT, 0.5));
+    let [x, y] = desktop.slider();
+    desktop.point_at([x + 5, y]);
+    desktop.xdotool(&["mousedown", "1"]);
+
+    // A smaller image has the mean of the stripes, which the true picture never has. It may come and go unseen.
+    let mut ends = [(desktop.size[0] - 2, 1.25), (x - 40, 0.25)].into_iter().cycle();
+    let gain = wait_for("a coarse picture", || {
+        let (x, gain) = ends.next()?;
+        desktop.point_at([x, y]);
+        let is_coarse = wait_for("a picture", || {
+            let screenshot = desktop.screenshot();
+            let shows = |color| screenshot.find(scaled(color, gain)).nth(4000).is_some();
+            let is_mean = shows([120, 90, 60]);
+            (is_mean || shows(LEFT)).then_some(is_mean)
+        });
+        is_coarse.then_some(gain)
+    });
+    desktop.see(scaled(LEFT, gain));
+}

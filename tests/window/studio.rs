@@ -39,6 +39,20 @@ technique tech_main {{ pass {{ PixelShader = compile ps_3_0 shade(); }} }}
     )
 }
 
+/// One of ReShade's, whose pixel shader returns `result`, with the picture so far in `color`.
+pub fn reshade(technique: &str, declarations: &str, result: &str, states: &str) -> String {
+    format!(
+        "#include \"ReShade.fxh\"
+{declarations}
+float4 shade(float4 place : SV_Position, float2 uv : TEXCOORD) : SV_Target {{
+    float4 color = tex2D(ReShade::BackBuffer, uv);
+    return {result};
+}}
+technique {technique} {{ pass {{ VertexShader = PostProcessVS; PixelShader = shade; {states} }} }}
+"
+    )
+}
+
 pub fn scaled(color: Rgb, gain: f32) -> Rgb {
     color.map(|channel| (f32::from(channel) * gain).round() as u8)
 }
@@ -77,6 +91,12 @@ impl Studio {
 
     pub fn open(&self, arguments: &[&str]) -> Desktop {
         Desktop::open(self.madfx().args(arguments), SCREEN)
+    }
+
+    /// The file that `madfx apply` writes with these arguments.
+    pub fn apply(&self, arguments: &[&str]) -> Vec<u8> {
+        assert!(self.madfx().arg("apply").args(arguments).args(["-o", "applied.png"]).status().unwrap().success());
+        fs::read(self.path("applied.png")).unwrap()
     }
 
     /// Has the window write a file, through its own dialog, and returns the file's bytes.

@@ -1,6 +1,6 @@
 //! The list of effects, whose names and thumbnails fill in from the background.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
@@ -49,6 +49,8 @@ pub struct Card {
     pub name: String,
     pub author: String,
     pub description: String,
+    /// The title of its host; empty unless it loads.
+    pub host: String,
     /// Why it does not load or draw.
     pub failure: Option<String>,
     thumbnail: Option<Image>,
@@ -117,11 +119,21 @@ impl Catalog {
         self.queue.lock().len()
     }
 
-    /// The entries with every word of `search`. Matches by name come first, then those from outside the folder.
-    pub fn matching(&self, search: &str) -> Vec<usize> {
+    /// The hosts of the effects that have loaded, each with their number.
+    pub fn hosts(&self) -> BTreeMap<&str, usize> {
+        let mut hosts = BTreeMap::new();
+        for entry in self.entries.iter().filter(|entry| !entry.card.host.is_empty()) {
+            *hosts.entry(entry.card.host.as_str()).or_default() += 1;
+        }
+        hosts
+    }
+
+    /// The entries of `host` with every word of `search`. Matches by name come first, then those from outside the folder.
+    pub fn matching(&self, search: &str, host: Option<&str>) -> Vec<usize> {
         let search = search.to_lowercase();
         let matches = |text: &str| search.split_whitespace().all(|word| text.contains(word));
         let all = (self.listed..self.entries.len()).chain(0..self.listed);
+        let all = all.filter(|&index| host.is_none_or(|host| self.entries[index].card.host == host));
         let mut found: Vec<_> = all.filter(|&index| matches(&self.entries[index].keywords)).collect();
         found
             .sort_by_cached_key(|&index| !search.is_empty() && !matches(&self.entries[index].card.name.to_lowercase()));
@@ -230,6 +242,7 @@ impl Card {
             let effect = Effect::load_with(path, options).map_err(|error| error.message().to_owned())?;
             let about = effect.about();
             (card.name, card.author) = (text::line(&about.name), text::line(&about.author));
+            card.host = text::line(&effect.host().title);
             card.description = text::paragraph(&about.description);
             stage.thumbnail(&effect, cancel).map_err(|error| error.message().to_owned())
         });

@@ -1,35 +1,12 @@
 //! Writes a recipe as the `madfx apply` command that gives its result.
 
 use std::io;
-use std::path::{self, Path, PathBuf};
+use std::path::{self, Path};
 
+use super::scratch::Scratch;
 use crate::app::paths::names_built_in;
-use crate::app::recipe::{Picture, Range, Recipe, Step};
-use crate::app::samples;
+use crate::app::recipe::{Range, Recipe, Step};
 use crate::app::value_text::Color;
-use crate::app::write::write_whole;
-
-/// Gives the built-in pictures files, so that a command can name them. The files outlive the window.
-#[derive(Default)]
-pub struct Samples {
-    folder: Option<PathBuf>,
-}
-
-impl Samples {
-    fn path(&mut self, picture: &Picture) -> io::Result<PathBuf> {
-        let (name, bytes) = match picture {
-            Picture::File(path) => return Ok(path.clone()),
-            Picture::Scene => ("scene.png", samples::SCENE),
-            Picture::Sprite => ("sprite.png", samples::SPRITE),
-        };
-        let folder = match self.folder.take().filter(|folder| folder.is_dir()) {
-            Some(folder) => folder,
-            None => tempfile::Builder::new().prefix("madfx-").tempdir()?.keep(),
-        };
-        let path = self.folder.insert(folder).join(name);
-        write_whole(&path, bytes).map(|()| path)
-    }
-}
 
 /// The command that writes `recipe`'s result to `stem` with some extension. It works from any folder.
 ///
@@ -37,10 +14,10 @@ impl Samples {
 ///
 /// # Errors
 /// If it draws no effect, or a sample's file cannot be written.
-pub fn apply(recipe: &Recipe, stem: &str, samples: &mut Samples) -> io::Result<String> {
+pub fn apply(recipe: &Recipe, stem: &str, scratch: &mut Scratch) -> io::Result<String> {
     let steps: Vec<_> = recipe.drawn_steps().map(|(_, step)| step).collect();
     let (first, later) = steps.split_first().ok_or_else(|| io::Error::other("no effect is drawn"))?;
-    let mut path_of = |picture| samples.path(picture).map(|path| absolute(&path));
+    let mut path_of = |picture| scratch.lasting_path(picture).map(|path| absolute(&path));
     let mut line = Line(vec!["madfx".into(), "apply".into(), effect_name(first)]);
     line.0.extend(recipe.image.as_ref().map(&mut path_of).transpose()?);
     line.flag("-o", format!("{stem}.{}", if recipe.timing.is_some() { "gif" } else { "png" }));
@@ -63,6 +40,7 @@ pub fn apply(recipe: &Recipe, stem: &str, samples: &mut Samples) -> io::Result<S
     line.optional("--fps", recipe.timing.map(|timing| timing.fps));
     line.optional("--time", Some(recipe.time).filter(|&time| time != 0.0));
     line.optional("--settle", Some(recipe.settle).filter(|&settle| settle > 1));
+    line.optional("--mouse", recipe.mouse);
     line.optional("--tint", (recipe.tint != Recipe::NO_TINT).then(|| String::from(Color(recipe.tint))));
     line.optional("--depth", recipe.depth.as_ref().map(&mut path_of).transpose()?);
     line.optional("--background", recipe.background.as_ref().map(&mut path_of).transpose()?);

@@ -9,7 +9,7 @@ use winit::window::Window;
 use super::task::Task;
 use super::ui::file_picker::{Answer, FilePicker};
 use crate::app::paths::{IMAGE_EXTENSIONS, has_extension};
-use crate::app::recipe::preset;
+use crate::app::recipe::preset::{self, reshade};
 
 /// Elsewhere, dialogs come from a portal on the session's message bus, and either may be missing.
 const ALWAYS_HAS_DIALOGS: bool = cfg!(any(windows, target_os = "macos"));
@@ -29,6 +29,9 @@ pub enum Purpose {
     ExportPicture,
     ExportAnimation,
     SavePreset,
+    SaveForReshade,
+    BatchImages,
+    BatchResults,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -56,7 +59,7 @@ impl Request {
     pub fn new(purpose: &Purpose, folder: PathBuf, stem: &str) -> Self {
         const IMAGES: Filters = &[("Images", IMAGE_EXTENSIONS)];
         const EFFECTS: Filters = &[("Effects and packs", &["fx", "xml", "hlsl", "fxc", "fxb", "xnb", "ini", "zip"])];
-        const PRESETS: Filters = &[("Presets", &[preset::EXTENSION])];
+        const PRESETS: Filters = &[("madfx presets", &[preset::EXTENSION]), ("ReShade presets", &[reshade::EXTENSION])];
         const STILLS: Filters = &[
             ("PNG", &["png"]),
             ("JPEG", &["jpg", "jpeg"]),
@@ -71,22 +74,32 @@ impl Request {
         let (title, kind, filters): (_, _, Filters) = match purpose {
             Purpose::Open => ("Open an effect", Kind::File, EFFECTS),
             Purpose::Folder => ("Open a folder of effects", Kind::Folder, &[]),
+            Purpose::BatchImages => ("Choose the folder of images", Kind::Folder, &[]),
+            Purpose::BatchResults => ("Choose the folder for the results", Kind::Folder, &[]),
             Purpose::Image => ("Open an image", Kind::File, IMAGES),
             Purpose::Background => ("Open a background", Kind::File, IMAGES),
             Purpose::Depth => ("Open a depth image", Kind::File, IMAGES),
             Purpose::Texture(_) => ("Choose an image", Kind::File, IMAGES),
-            Purpose::Preset => ("Open a preset", Kind::File, &[("Presets", &[preset::EXTENSION, "ini"])]),
+            Purpose::Preset => ("Open a preset", Kind::File, &[("Presets", &[preset::EXTENSION, reshade::EXTENSION])]),
             Purpose::ExportPicture => ("Export the picture", Kind::Save, STILLS),
             Purpose::ExportAnimation => {
                 ("Export the animation", Kind::Save, &[("GIF", &["gif"]), ("Animated PNG", &["png", "apng"])])
             }
             Purpose::SavePreset => ("Save a preset", Kind::Save, PRESETS),
+            Purpose::SaveForReshade => ("Save a ReShade preset", Kind::Save, &PRESETS[1..]),
         };
         let mut request = Self { title, kind, folder, file_name: String::new(), filters };
         if kind == Kind::Save {
             request.file_name = format!("{stem}.{}", request.extensions().next().unwrap_or_default());
         }
         request
+    }
+
+    /// Starts a dialog for saving at this file.
+    pub fn offer(&mut self, path: &Path) {
+        if let (Kind::Save, Some(folder), Some(name)) = (self.kind, path.parent(), path.file_name()) {
+            (self.folder, self.file_name) = (Path::new(".").join(folder), name.to_string_lossy().into_owned());
+        }
     }
 
     pub fn extensions(&self) -> impl Iterator<Item = &'static str> + use<> {

@@ -5,22 +5,25 @@ use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use egui::{Context, ViewportId};
+use egui::{Context, Event, Key, ViewportId};
 use softbuffer::Surface;
 use winit::application::ApplicationHandler;
 use winit::dpi::LogicalSize;
-use winit::event::{StartCause, WindowEvent};
+use winit::event::{KeyEvent, StartCause, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
+use winit::keyboard::{KeyCode, PhysicalKey};
 use winit::window::{Icon, Window, WindowId};
 
 use super::app::App;
+use super::fonts::Fonts;
+use super::memory::Keeper;
 use super::raster::Rasterizer;
 use super::ui::theme;
 use super::{Start, backdrop};
 use crate::app::recipe::Picture;
 
 const FIRST_SIZE: LogicalSize<f32> = LogicalSize::new(1280.0, 800.0);
-const LEAST_SIZE: LogicalSize<f32> = LogicalSize::new(800.0, 520.0);
+const LEAST_SIZE: LogicalSize<f32> = LogicalSize::new(880.0, 520.0);
 /// Nothing paces a window without a GPU, so this does.
 const SHORTEST_FRAME: Duration = Duration::from_micros(1_000_000 / 240);
 
@@ -76,6 +79,16 @@ fn reason(error: &dyn Error) -> String {
         .into()
 }
 
+/// On a keyboard with no Latin letters, the key's place decides.
+fn clipboard_key(event: &KeyEvent) -> Option<Key> {
+    let by_place = match event.physical_key {
+        PhysicalKey::Code(KeyCode::KeyC) => Some(Key::C),
+        PhysicalKey::Code(KeyCode::KeyV) => Some(Key::V),
+        _ => None,
+    };
+    event.logical_key.to_text().and_then(Key::from_name).or(by_place).filter(|key| matches!(key, Key::C | Key::V))
+}
+
 struct Shell {
     context: Context,
     start: Option<Start>,
@@ -127,6 +140,7 @@ impl ApplicationHandler<Instant> for Shell {
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         let Some(open) = &mut self.open else { return };
+        open.take_note(&event);
         match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => event_loop.exit(),
             WindowEvent::RedrawRequested => self.draw(event_loop),
@@ -156,6 +170,7 @@ impl ApplicationHandler<Instant> for Shell {
 struct Open {
     app: App,
     input: egui_winit::State,
+    fonts: Fonts,
     rasterizer: Rasterizer,
     surface: Surface<Arc<Window>, Arc<Window>>,
     window: Arc<Window>,
@@ -168,26 +183,51 @@ impl Open {
         let sprite = Picture::Sprite.read()?;
         let icon = Icon::from_rgba(sprite.as_bytes().to_vec(), sprite.width(), sprite.height())?;
         let screen = event_loop.primary_monitor().map(|screen| screen.size().to_logical::<f32>(screen.scale_factor()));
-        let size = screen.map_or(FIRST_SIZE, |screen| {
-            LogicalSize::new(FIRST_SIZE.width.min(screen.width * 0.95), FIRST_SIZE.height.min(screen.height * 0.88))
-        });
+        let (keeper, warning) = Keeper::open();
+        // The screen may be another than last time.
+        let (wanted, share) = keeper.memory.size.map_or((FIRST_SIZE, [0.95, 0.88]), |size| (size.into(), [1.0; 2]));
+        let room = screen.map_or(wanted, |screen| LogicalSize::new(screen.width * share[0], screen.height * share[1]));
+        let size = LogicalSize::new(
+            wanted.width.max(LEAST_SIZE.width).min(room.width),
+            wanted.height.max(LEAST_SIZE.height).min(room.height),
+        );
         let attributes = Window::default_attributes()
             .with_title("madfx")
             .with_window_icon(Some(icon))
             .with_inner_size(size)
+            .with_maximized(keeper.memory.maximized)
             .with_min_inner_size(LEAST_SIZE);
         let window = Arc::new(event_loop.create_window(attributes)?);
         theme::apply(context);
         let scale = Some(window.scale_factor() as f32);
         Ok(Self {
-            app: App::new(context, window.clone(), start),
+            app: App::new(context, window.clone(), start, (keeper, warning)),
             input: egui_winit::State::new(context.clone(), ViewportId::ROOT, &window, scale, None, None),
+            fonts: Fonts::default(),
             rasterizer: Rasterizer::new(),
             surface: Surface::new(&softbuffer::Context::new(window.clone())?, window.clone())?,
             window,
             title: String::new(),
             last_frame: Instant::now(),
         })
+    }
+
+    /// Takes from an event what egui would not pass on.
+    fn take_note(&mut self, event: &WindowEvent) {
+        match event {
+            WindowEvent::Resized(size) if !self.window.is_maximized() && size.width > 0 => {
+                self.app.memory().size = Some(size.to_logical::<u16>(self.window.scale_factor()).into());
+            }
+            // egui turns the keys for copying and pasting into events about text, or into none if there is no text.
+            WindowEvent::KeyboardInput { event, is_synthetic: false, .. } if event.state.is_pressed() => {
+                let input = self.input.egui_input_mut();
+                if let Some(key) = clipboard_key(event).filter(|_| input.modifiers.command) {
+                    let modifiers = input.modifiers;
+                    input.events.push(Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers });
+                }
+            }
+            _ => {}
+        }
     }
 
     fn draw(&mut self, context: &Context) -> Fallible<()> {
@@ -212,6 +252,7 @@ impl Open {
         if let Some(backdrop) = backdrop {
             backdrop.paint(&mut screen, width);
         }
+        self.fonts.supply(context, &output.shapes);
         let shapes = context.tessellate(output.shapes, output.pixels_per_point);
         self.rasterizer.draw(&mut screen, width, &shapes, &output.textures_delta, output.pixels_per_point);
         Ok(screen.present()?)

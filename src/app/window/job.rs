@@ -6,10 +6,13 @@ use std::time::{Duration, Instant};
 
 use madfx::{Diagnostic, Image, ImageFile, View};
 
-use super::projector::{Projector, Stage};
+use super::passes::{Shown, TargetLook};
+use super::projector::Projector;
+use super::stage::Stage;
 use crate::app::recipe::{Chain, Drawn, Moment, Recipe, Timeline, Warning, size_of, stretched};
 
 /// All that a draw needs.
+#[derive(Clone)]
 pub struct Job {
     pub chain: Chain,
     pub source: Arc<ImageFile>,
@@ -32,8 +35,16 @@ pub struct Request {
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Look {
     pub view: View,
+    /// What is shown in place of the result.
+    pub target: Option<TargetLook>,
     pub marks_faults: bool,
     pub compares: bool,
+}
+
+impl Look {
+    pub fn show_result(&mut self) {
+        (self.view, self.target) = (View::Result, None);
+    }
 }
 
 /// How many pixels went wrong in each way.
@@ -46,6 +57,8 @@ pub struct Faults {
 /// What the canvas shows.
 pub struct Frame {
     pub after: Image,
+    /// Whether that is only a sketch. All else is then of the picture before.
+    pub is_coarse: bool,
     /// The same without the effect, when comparing.
     pub before: Option<Image>,
     /// Where the object is in those pictures, and its size.
@@ -54,20 +67,33 @@ pub struct Frame {
     pub time: Option<Duration>,
     pub faults: Option<Faults>,
     pub warnings: Vec<Warning>,
-    /// The selected effect's part in it, if that is drawn.
-    pub stage: Option<Stage>,
+    /// Each effect's part in it.
+    pub stages: Vec<Arc<Stage>>,
+    /// What it shows, if that is not the result.
+    pub target: Option<Shown>,
 }
 
 impl Frame {
     /// Stands in for an effect that has never been drawn.
     pub fn plain(source: Image) -> Self {
         let object = rectangle((0, 0), &source);
-        Self { after: source, before: None, object, time: None, faults: None, warnings: Vec::new(), stage: None }
+        let (warnings, stages) = Default::default();
+        Self {
+            after: source,
+            is_coarse: false,
+            before: None,
+            object,
+            time: None,
+            faults: None,
+            warnings,
+            stages,
+            target: None,
+        }
     }
 
     /// Its picture alone, to stand in while other effects load.
     pub fn outdated(self) -> Self {
-        Self { time: None, warnings: Vec::new(), stage: None, ..self }
+        Self { time: None, warnings: Vec::new(), stages: Vec::new(), ..self }
     }
 }
 
@@ -96,31 +122,36 @@ impl Job {
     pub fn frame(&self, projector: &mut Projector, request: Request, cancel: &AtomicBool) -> Result<Frame, Diagnostic> {
         let (Request { look, step, haste }, started) = (request, Instant::now());
         let Drawn { mut object, warnings } = projector.draw(self, haste, cancel)?;
-        let (time, size, mut faults) = (Some(started.elapsed()), size_of(&object), None);
-        let stage = projector.stage(step).filter(|_| !self.recipe.steps[step].off).cloned();
-        if let Some(stage) = stage.as_ref().filter(|_| look.view != View::Result) {
-            object = stretched(&view(stage, look.view, cancel)?, size);
+        let (time, stages, mut faults) = (Some(started.elapsed()), projector.stages(self), None);
+        let stage = stages.iter().find(|stage| stage.steps.contains(&step)).filter(|_| !self.recipe.steps[step].off);
+        let target = stage.zip(look.target).map(|(stage, look)| Shown::of(stage, look, cancel)).transpose()?.flatten();
+        if let Some(shown) = &target {
+            object = shown.picture()?;
         }
-        if let Some(stage) = stage.as_ref().filter(|_| look.marks_faults) {
-            let mask = stretched(&view(stage, View::Faults, cancel)?, size);
-            object = mark(object, &mask, faults.insert(Faults::default()))?;
+        let (size, index) = (size_of(&object), target.as_ref().map(|shown| shown.look.index));
+        let view = |stage: &Stage, view| {
+            Ok::<_, Diagnostic>(stretched(&stage.capture(cancel)?.view(index, view, cancel)?, size))
+        };
+        if let Some(stage) = stage.filter(|_| look.view != View::Result) {
+            object = view(stage, look.view)?;
         }
+        if let Some(stage) = stage.filter(|_| look.marks_faults) {
+            object = mark(object, &view(stage, View::Faults)?, faults.insert(Faults::default()))?;
+        }
+        // A target is no part of the scene.
+        let place = |image| if target.is_some() { image } else { self.chain.place(image) };
         Ok(Frame {
-            object: rectangle(self.chain.corner(size), &object),
-            after: self.chain.place(object),
-            before: look.compares.then(|| self.chain.place(stretched(&self.input(self.moment.index), size))),
+            object: rectangle(if target.is_some() { (0, 0) } else { self.chain.corner(size) }, &object),
+            after: place(object),
+            is_coarse: false,
+            before: look.compares.then(|| place(stretched(&self.input(self.moment.index), size))),
             time,
             faults,
             warnings,
-            stage,
+            stages,
+            target,
         })
     }
-}
-
-fn view(Stage { effect, input, settings, .. }: &Stage, view: View, cancel: &AtomicBool) -> Result<Image, Diagnostic> {
-    let mut settings = settings.clone();
-    settings.view = view;
-    Ok(Chain::of(effect, settings).draw(input, Moment::STILL, cancel)?.object)
 }
 
 /// Lays the mask of [`View::Faults`] over a result, and counts its pixels.

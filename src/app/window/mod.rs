@@ -6,17 +6,26 @@
 
 mod app;
 mod backdrop;
+mod batch;
 mod catalog;
+mod clipboard;
 mod command;
 mod dialog;
 mod document;
 mod event_loop;
 mod export;
+mod fonts;
 mod job;
 mod listing;
+mod memory;
+mod passes;
 mod playback;
 mod projector;
 mod raster;
+mod scratch;
+mod sketch;
+mod stage;
+mod syntax;
 mod task;
 mod text;
 mod ui;

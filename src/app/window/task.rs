@@ -82,18 +82,17 @@ impl<T> Drop for Task<T> {
 pub struct Follower<K, T> {
     asked: Option<K>,
     task: Option<Task<T>>,
+    /// How long outdated work may go on. Were it cancelled at once, a moving slider would never see a picture.
+    pub patience: Duration,
 }
 
 impl<K, T> Default for Follower<K, T> {
     fn default() -> Self {
-        Self { asked: None, task: None }
+        Self { asked: None, task: None, patience: Duration::from_millis(200) }
     }
 }
 
 impl<K: PartialEq, T: Send + 'static> Follower<K, T> {
-    /// How long outdated work may go on. Were it cancelled at once, a moving slider would never see a picture.
-    const PATIENCE: Duration = Duration::from_millis(200);
-
     /// Starts `work`, unless that was done for this key or the last task has yet to end. Call it on every pass.
     pub fn follow(&mut self, context: &Context, key: K, work: impl FnOnce(&AtomicBool) -> Outcome<T> + Send + 'static) {
         if self.asked.as_ref() == Some(&key) {
@@ -101,7 +100,7 @@ impl<K: PartialEq, T: Send + 'static> Follower<K, T> {
         }
         match &self.task {
             None => (self.asked, self.task) = (Some(key), Some(Task::spawn(context, work))),
-            Some(task) => match Self::PATIENCE.checked_sub(task.age()) {
+            Some(task) => match self.patience.checked_sub(task.age()) {
                 Some(rest) => context.request_repaint_after(rest),
                 None => task.cancel(),
             },
@@ -126,6 +125,12 @@ impl<K: PartialEq, T: Send + 'static> Follower<K, T> {
     /// How long the task has been running, if one is.
     pub fn busy_for(&self) -> Option<Duration> {
         self.task.as_ref().map(Task::age)
+    }
+
+    /// Asks the task to stop. The next key is followed, even if it is the last again.
+    pub fn give_up(&mut self) {
+        self.task.iter().for_each(Task::cancel);
+        self.asked = None;
     }
 
     /// Gives up until the key is another than this.

@@ -6,6 +6,7 @@ use crate::app::recipe::Picture;
 
 const LONGEST_LINE: usize = 300;
 const LONGEST_PARAGRAPH: usize = 2000;
+const MOST_LINES: usize = 40;
 
 /// The text on one line, with single spaces.
 pub fn line(text: &str) -> String {
@@ -15,6 +16,14 @@ pub fn line(text: &str) -> String {
 /// The same for text that will be wrapped.
 pub fn paragraph(text: &str) -> String {
     flatten(text, LONGEST_PARAGRAPH)
+}
+
+/// The same with the lines that its author gave it.
+pub fn lines(text: &str) -> String {
+    let mut characters = text.trim().chars();
+    let start: String = characters.by_ref().take(LONGEST_PARAGRAPH).collect();
+    let lines: Vec<_> = start.lines().take(MOST_LINES).map(paragraph).collect();
+    lines.join("\n") + if characters.next().is_some() || start.lines().count() > MOST_LINES { "…" } else { "" }
 }
 
 /// A line of source, with its indentation.
@@ -49,6 +58,7 @@ mod tests {
     #[test]
     fn drops_control_characters_and_excess() {
         assert_eq!(line("  Glow\0\r\n\tv2\u{1b} "), "Glow v2");
+        assert_eq!(lines("\n0: off\r\n1:\0 on\n"), "0: off\n1: on");
         assert_eq!(line(&"é".repeat(1000)), "é".repeat(LONGEST_LINE) + "…");
     }
 }

@@ -20,6 +20,10 @@ impl Document {
         (self.recipe.has_ranges() || self.runs_clock && self.moves_by_itself()).then_some(self.timing)
     }
 
+    pub fn is_playing(&self) -> bool {
+        self.playback.is_playing() && self.animation().is_some()
+    }
+
     /// The frame that is shown.
     pub fn moment(&self) -> Moment {
         self.animation().map_or(Moment::STILL, |timing| timing.moment(self.playback.frame()))

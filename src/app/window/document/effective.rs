@@ -21,6 +21,11 @@ impl Document {
         self.recipe.background.clone().or(self.recipe.composite.then_some(Picture::Scene))
     }
 
+    /// Whether an effect that is drawn asks for the mouse.
+    pub fn reads_mouse(&self) -> bool {
+        self.recipe.drawn_steps().any(|(index, _)| self.slots[index].reads_mouse)
+    }
+
     /// The recipe that is drawn, and why some choices are not in it. The document keeps those, since the next save may
     /// bring their names back.
     pub fn effective(&self) -> (Recipe, Vec<String>) {
@@ -34,6 +39,7 @@ impl Document {
             image: Some(self.source()),
             at: self.recipe.at.filter(|_| background.is_some()),
             background,
+            mouse: self.hand.or(self.recipe.mouse).filter(|_| self.reads_mouse()),
             timing: self.animation(),
             ..self.recipe.clone()
         };
@@ -42,6 +48,12 @@ impl Document {
 
     /// The recipe for a preset, which holds the frame that is shown.
     pub fn still(&self) -> Recipe {
+        let mut recipe = self.frozen();
+        recipe.steps.retain(Step::has_effect);
+        recipe
+    }
+
+    fn frozen(&self) -> Recipe {
         let (mut recipe, moment) = (self.effective().0, self.moment());
         for (index, step) in recipe.steps.iter_mut().enumerate() {
             for range in std::mem::take(&mut step.ranges) {
@@ -50,7 +62,6 @@ impl Document {
                 }
             }
         }
-        recipe.steps.retain(Step::has_effect);
         recipe.time += if self.has_clock() { moment.elapsed } else { 0.0 };
         Recipe { timing: None, ..recipe }
     }
@@ -58,6 +69,11 @@ impl Document {
     /// What draws the picture, if that is of the files as they are now.
     pub fn job(&self) -> Outcome<Job> {
         self.load_error().map_or_else(|| self.build(self.effective().0), |error| Err(error.to_owned()))
+    }
+
+    /// The same for other images, with the values and the clock of the frame that is shown.
+    pub fn batch_job(&self) -> Outcome<Job> {
+        self.job().and_then(|_| self.build(Recipe { image: None, ..self.frozen() }))
     }
 
     pub(super) fn build(&self, recipe: Recipe) -> Outcome<Job> {

@@ -2,7 +2,11 @@
 
 mod clock;
 mod effective;
+mod history;
+mod origin;
+mod passes;
 mod pictures;
+mod sketching;
 mod slot;
 mod stack;
 
@@ -15,17 +19,22 @@ use std::time::Duration;
 use egui::Context;
 use madfx::{Effect, LoadOptions, View};
 
+use self::history::History;
+use self::origin::{Browsed, Origin};
 use self::pictures::{Pictures, Wanted};
-use self::slot::Slot;
+use self::sketching::Sketching;
+use self::slot::{News, Slot};
 use super::USUAL_TIMING;
 use super::job::{Frame, Look, Request};
 use super::listing::Listing;
+use super::passes::Card;
 use super::playback::Playback;
 use super::projector::Projector;
+use super::sketch;
 use super::task::{Follower, Outcome};
 use super::watch::{Change, Watcher};
 use crate::app::paths::identity;
-use crate::app::recipe::{Picture, Recipe, Step, Timing};
+use crate::app::recipe::{Mouse, Picture, Recipe, Step, Timing};
 
 /// A draw that takes longer than this is announced, and no other effect's picture stands in for it.
 pub const SLOW_DRAW: Duration = Duration::from_millis(400);
@@ -37,10 +46,17 @@ pub struct Document {
     pub timing: Timing,
     /// Whether the user has set the clock going, which makes an animation even if no value moves.
     runs_clock: bool,
+    /// The mouse while it is over the picture. It stands in for the recipe's.
+    pub hand: Option<Mouse>,
+    /// Warnings that are about no effect.
+    pub remarks: Vec<String>,
     pub look: Look,
     pub playback: Playback,
     /// The pixel of the result that is being inspected.
     pub pixel: Option<[u32; 2]>,
+    /// That of the picture that it is a pixel of.
+    inspected_size: Option<[u32; 2]>,
+    pub shows_passes: bool,
     /// One for each step.
     slots: Vec<Slot>,
     selected: usize,
@@ -48,6 +64,13 @@ pub struct Document {
     loading: Step,
     /// The tuning of the effects that were open before.
     remembered: HashMap<PathBuf, Step>,
+    history: History,
+    origin: Option<Origin>,
+    /// Gives the bytes that the origin's file has now.
+    origin_reader: Follower<(u64, PathBuf), (PathBuf, Option<Vec<u8>>)>,
+    /// Whether the last effect was chosen from the list.
+    is_browsing: bool,
+    browsed: Option<Browsed>,
     watcher: Watcher,
     /// Counts changes on disk. It is part of the key of whatever reads files.
     revision: u64,
@@ -62,9 +85,14 @@ pub struct Document {
 #[derive(Default)]
 struct Progress {
     projector: Arc<Mutex<Projector>>,
-    drawer: Follower<(u64, Recipe, usize, Request), Frame>,
+    /// A frame comes with its key if a sketch could stand for it.
+    drawer: Follower<(u64, Recipe, usize, Request), (Frame, Option<sketching::Key>)>,
+    sketching: Sketching,
     /// Its key starts with [`Self::frames`].
     inspector: Follower<(u64, [u32; 2]), Listing>,
+    /// Its key is [`Self::frames`].
+    profiler: Follower<u64, Vec<Card>>,
+    cards: Option<Outcome<Vec<Card>>>,
     /// The last that was drawn, which outlives a broken save.
     frame: Option<Frame>,
     /// How many have been drawn.
@@ -85,10 +113,19 @@ impl Document {
             slots: recipe.steps.iter().map(|_| Slot::default()).collect(),
             selected: 0,
             recipe,
+            hand: None,
+            remarks: Vec::new(),
             look: Look::default(),
             playback: Playback::started(),
             pixel: None,
+            inspected_size: None,
+            shows_passes: false,
             remembered: HashMap::new(),
+            history: History::default(),
+            origin: None,
+            origin_reader: Follower::default(),
+            is_browsing: false,
+            browsed: None,
             watcher: Watcher::new(context),
             revision: 0,
             generation: 0,
@@ -151,35 +188,51 @@ impl Document {
         let unwatched =
             self.watcher.failure().map(|why| format!("warning: files cannot be watched, so press F5 to reload: {why}"));
         let mut seen = BTreeSet::new();
-        let all = of_effects.chain(of_frame).chain(self.progress.ignored.iter().cloned()).chain(unwatched);
+        let of_preset = self.origin.iter().flat_map(|origin| &origin.warnings).chain(&self.remarks).cloned();
+        let all =
+            of_preset.chain(of_effects).chain(of_frame).chain(self.progress.ignored.iter().cloned()).chain(unwatched);
         all.filter(|warning| seen.insert(warning.clone())).collect()
     }
 
     /// Takes in what has finished or changed. Call it before the widgets are laid out.
     pub fn receive(&mut self) {
         let change = self.watcher.poll();
-        let may_lack_a_file = || self.error().is_some() || !self.warnings().is_empty();
+        let may_lack_a_file = || self.error().is_some() || self.warnings().len() > self.remarks.len();
         if change.is_some_and(|change| change == Change::File || may_lack_a_file()) {
             self.reload();
         }
-        if self.slots.iter_mut().fold(false, |has_news, slot| slot.receive() | has_news) {
-            // A watch is a place in the text, which may have moved.
-            self.look.view = View::Result;
-            self.next_generation();
+        self.receive_origin();
+        for index in (0..self.slots.len()).rev() {
+            match self.slots[index].receive() {
+                Some(News::Effect(_)) => {
+                    // A watch is a place in the text, which may have moved.
+                    self.look.view = View::Result;
+                    self.generation += 1;
+                }
+                Some(News::Preset(revision, preset)) => self.unpack(index, revision, preset),
+                None => {}
+            }
         }
         if let Some(outcome) = self.reader.poll() {
             self.pictures = outcome.unwrap_or_default();
-            self.next_generation();
+            self.generation += 1;
+            (self.progress.projector, self.progress.sketching) = Default::default();
         }
         let progress = &mut self.progress;
         match progress.drawer.poll() {
-            Some(Ok(frame)) => {
+            Some(Ok((frame, key))) => {
+                match key {
+                    Some(key) => progress.sketching.note(key, &frame),
+                    None => progress.sketching = Sketching::default(),
+                }
                 (progress.frame, progress.draw_error) = (Some(frame), None);
                 progress.frames += 1;
             }
             Some(Err(error)) => progress.draw_error = Some(error),
             None => {}
         }
+        progress.sketching.receive(progress.frame.as_mut());
+        progress.cards = progress.profiler.poll().or(progress.cards.take());
         progress.listing = progress.inspector.poll().or(progress.listing.take());
 
         let has_no_result = self.frame().is_none_or(|frame| frame.time.is_none());
@@ -189,20 +242,17 @@ impl Document {
         }
     }
 
-    fn next_generation(&mut self) {
-        self.generation += 1;
-        self.progress.projector = Arc::default();
-    }
-
     /// Starts the work that the recipe now calls for. Call it after the widgets have edited the recipe.
     pub fn follow(&mut self, context: &Context) {
+        self.follow_origin(context);
         let (recipe, ignored) = self.effective();
         let pictures = Wanted::by(&recipe);
-        self.watcher.watch(self.files(&pictures));
+        self.watcher.watch(self.files(&pictures).into_iter().chain(self.origin().map(Path::to_owned)).collect());
 
         let mut is_loaded = true;
-        for (slot, step) in self.slots.iter_mut().zip(&recipe.steps) {
-            is_loaded &= slot.follow(context, self.revision, step) && slot.effect.is_some() || step.off;
+        for (slot, step) in self.slots.iter_mut().zip(&self.recipe.steps) {
+            is_loaded &=
+                slot.follow(context, self.revision, step) && slot.effect.is_some() || step.off || !step.has_effect();
         }
         let read_key = (self.revision, pictures.clone());
         self.reader.follow(context, read_key.clone(), move |_| Ok(pictures.read()));
@@ -211,10 +261,11 @@ impl Document {
             self.draw(context, recipe);
         }
         self.inspect(context);
+        self.follow_passes(context);
     }
 
     fn request(&self) -> Request {
-        Request { look: self.look, step: self.selected, haste: self.playback.is_playing() }
+        Request { look: self.look, step: self.selected, haste: self.is_playing() }
     }
 
     fn draw(&mut self, context: &Context, recipe: Recipe) {
@@ -229,23 +280,20 @@ impl Document {
         let Ok(job) = built else { return };
         let (request, projector) = (self.request(), self.progress.projector.clone());
         let key = (self.generation, job.recipe.clone(), job.moment.index, request);
-        self.progress.drawer.follow(context, key, move |cancel| {
-            let mut projector = projector.lock().unwrap_or_else(PoisonError::into_inner);
-            job.frame(&mut projector, request, cancel).map_err(|error| error.to_string())
-        });
-    }
-
-    fn inspect(&mut self, context: &Context) {
-        let Progress { frame: Some(frame), frames, inspector, .. } = &mut self.progress else { return };
-        let size = [frame.object.width() as u32, frame.object.height() as u32];
-        self.pixel = self.pixel.filter(|&[x, y]| x < size[0] && y < size[1]);
-        if let Some(pixel) = self.pixel.filter(|_| frame.time.is_some()) {
-            let stage = frame.stage.clone();
-            inspector.follow(context, (*frames, pixel), move |_| {
-                let stage = stage.ok_or("The selected effect is not drawn.")?;
-                Listing::of(&stage, pixel, size).map_err(|error| error.to_string())
-            });
+        let is_plain = Look { compares: false, ..self.look } == Look::default() && sketch::suits(&job.recipe);
+        let sketch_key = is_plain.then(|| (self.generation, job.recipe.clone()));
+        let Progress { drawer, sketching, frame, .. } = &mut self.progress;
+        if sketch_key
+            .clone()
+            .zip(frame.as_ref())
+            .is_some_and(|(key, frame)| sketching.follow(context, key, &job, frame))
+        {
+            return drawer.give_up();
         }
+        drawer.follow(context, key, move |cancel| {
+            let mut projector = projector.lock().unwrap_or_else(PoisonError::into_inner);
+            Ok((job.frame(&mut projector, request, cancel).map_err(|error| error.to_string())?, sketch_key))
+        });
     }
 
     /// The window never writes over a file that it reads.

@@ -3,8 +3,9 @@
 use std::mem;
 use std::path::{Path, PathBuf};
 
-use madfx::{Effect, View};
+use madfx::Effect;
 
+use super::origin::Browsed;
 use super::slot::Slot;
 use super::{Document, Progress};
 use crate::app::recipe::{MOST_STEPS, Recipe, Step};
@@ -43,21 +44,62 @@ impl Document {
 
     /// An index past the end selects the last.
     pub fn select(&mut self, step: usize) {
-        self.selected = step.min(self.slots.len() - 1);
-        self.look.view = View::Result;
+        (self.selected, self.browsed) = (step.min(self.slots.len() - 1), None);
+        self.look.show_result();
+    }
+
+    /// An effect as it is when it is first opened.
+    pub fn fresh_step(&self, effect: &Path) -> Step {
+        Step { effect: effect.to_owned(), ..self.loading.clone() }
+    }
+
+    /// The entry of the list that stands for what is selected.
+    pub fn listed_path(&self) -> Option<&Path> {
+        self.untouched_preset().map(|browsed| &*browsed.path).or(self.path())
+    }
+
+    fn untouched_preset(&self) -> Option<&Browsed> {
+        let is_untouched = |Browsed { start, steps, .. }: &&Browsed| {
+            self.selected == *start && self.recipe.steps[*start..].starts_with(steps)
+        };
+        self.browsed.as_ref().filter(is_untouched)
+    }
+
+    /// [`Self::choose`] for the list, where a preset is one entry among others.
+    pub fn browse(&mut self, effect: PathBuf) {
+        if self.listed_path() == Some(&effect) {
+            return;
+        }
+        if let Some(Browsed { path, start, steps }) = self.untouched_preset() {
+            let (whole, places) = (self.fresh_step(path), *start..start + steps.len());
+            self.recipe.steps.splice(places.clone(), [whole]);
+            self.slots.splice(places, [Slot::default()]);
+            self.origin.take_if(|_| self.slots.len() == 1);
+        }
+        self.choose(effect);
+        self.is_browsing = true;
     }
 
     /// Puts another effect in the selected one's place, as it was last tuned.
     pub fn choose(&mut self, effect: PathBuf) {
+        (self.is_browsing, self.browsed) = (false, None);
         if self.path() == Some(&effect) {
             return;
         }
-        let step = match self.remembered.remove(&effect) {
+        let is_remembered = self.remembered.contains_key(&effect);
+        let mut step = match self.remembered.remove(&effect) {
             Some(step) => Step { off: false, ..step },
             // The command line's values are for whichever effect comes first.
             None if self.path().is_none() => Step { effect, ..self.step().clone() },
             None => Step { effect, ..self.loading.clone() },
         };
+        if let Some(origin) = &self.origin {
+            match self.recipe.steps.iter().find(|other| other.effect == step.effect) {
+                Some(other) => step.tune_like(other),
+                None if is_remembered => {}
+                None => step.defines.extend(origin.defines.clone()),
+            }
+        }
         let previous = mem::replace(self.step_mut(), step);
         self.remember(previous);
         self.slots[self.selected] = Slot::default();
@@ -100,17 +142,37 @@ impl Document {
         let recipe = Recipe { image: self.recipe.image.take(), executor: self.recipe.executor, ..preset };
         mem::replace(&mut self.recipe, recipe).steps.into_iter().for_each(|step| self.remember(step));
         self.slots = self.recipe.steps.iter().map(|_| Slot::default()).collect();
-        self.selected = 0;
+        (self.selected, self.origin, self.is_browsing, self.browsed) = (0, None, false, None);
         self.restart();
+    }
+
+    /// Goes back to a recipe that it had. Effects that are loaded stay so.
+    pub(super) fn restore(&mut self, recipe: Recipe, selected: usize) {
+        let before = mem::replace(&mut self.recipe, recipe).steps;
+        if !before.iter().map(|step| &step.effect).eq(self.recipe.steps.iter().map(|step| &step.effect)) {
+            let mut spare: Vec<_> = before.into_iter().zip(mem::take(&mut self.slots)).collect();
+            let slot = |step: &Step| {
+                let found = spare.iter().position(|(old, _)| old.effect == step.effect);
+                found.map(|index| spare.remove(index).1).unwrap_or_default()
+            };
+            self.slots = self.recipe.steps.iter().map(slot).collect();
+            self.restart();
+        }
+        self.select(selected);
     }
 
     fn remember(&mut self, step: Step) {
         self.remembered.insert(step.effect.clone(), step);
     }
 
-    fn restart(&mut self) {
-        self.look.view = View::Result;
+    pub(super) fn restart(&mut self) {
+        self.look.show_result();
         // The old picture stays for the moment that loading takes, which spares the eye a flash.
-        self.progress = Progress { frame: self.progress.frame.take().map(Frame::outdated), ..Progress::default() };
+        let Progress { frame, projector, drawer, .. } = mem::take(&mut self.progress);
+        self.progress.frame = frame.map(Frame::outdated);
+        // It holds what the effects that stay have drawn, but a draw that is under way may hold it for long.
+        if drawer.busy_for().is_none() {
+            self.progress.projector = projector;
+        }
     }
 }

@@ -1,8 +1,9 @@
 //! The searchable list of effects. Only the rows in view are laid out.
 
+use egui::containers::menu::MenuButton;
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, FontId, Frame, Id, Key, Label, Margin, Modifiers, Pos2, Rect, Response, RichText};
-use egui::{RectAlign, ScrollArea, Sense, TextEdit, Tooltip, Ui, pos2, vec2};
+use egui::{Button, RectAlign, ScrollArea, Sense, TextEdit, Tooltip, Ui, pos2, vec2};
 
 use super::{Action, controls, theme};
 use crate::app::window::catalog::{Card, Catalog};
@@ -16,6 +17,8 @@ const SEARCH_FIELD: &str = "search";
 #[derive(Default)]
 pub struct Browser {
     search: String,
+    /// The title of the one host whose effects are listed.
+    host: Option<String>,
     /// The entry that was last scrolled into view for being the open one.
     revealed: Option<usize>,
 }
@@ -27,7 +30,7 @@ impl Browser {
     }
 
     pub fn show(&mut self, ui: &mut Ui, catalog: &mut Catalog, document: &Document, actions: &mut Vec<Action>) {
-        let open = document.path().and_then(|path| catalog.include(path));
+        let open = document.listed_path().and_then(|path| catalog.include(path));
         let step = arrow_keys(ui);
         let margin = Margin { left: theme::GUTTER, right: theme::GUTTER, top: 10, bottom: 4 };
         let (field, matches) = Frame::new().inner_margin(margin).show(ui, |ui| self.header(ui, catalog)).inner;
@@ -63,7 +66,7 @@ impl Browser {
     fn header(&mut self, ui: &mut Ui, catalog: &Catalog) -> (Response, Vec<usize>) {
         let field = TextEdit::singleline(&mut self.search).id(Id::new(SEARCH_FIELD)).hint_text("🔍 Search effects");
         let field = ui.add(field.margin(vec2(8.0, 5.0)).desired_width(f32::INFINITY));
-        let (matches, total) = (catalog.matching(&self.search), catalog.entries().len());
+        let (matches, total) = (catalog.matching(&self.search, self.host.as_deref()), catalog.entries().len());
         let tally = match catalog.pending() {
             _ if catalog.is_scanning() => "Looking…".to_owned(),
             _ if matches.len() < total => format!("{} of {total}", matches.len()),
@@ -73,7 +76,11 @@ impl Browser {
         let place = catalog.folder().and_then(|folder| std::path::absolute(folder).ok());
         let place = place.as_deref().map_or("Built in".into(), text::file_name);
         let small = |text: String| Label::new(RichText::new(text).small().weak()).truncate();
-        controls::row(ui, |ui| drop(ui.add(small(tally))), |ui| ui.add(small(place)));
+        let right = |ui: &mut Ui| {
+            self.host_filter(ui, catalog);
+            ui.add(small(tally));
+        };
+        controls::row(ui, right, |ui| ui.add(small(place)));
         match catalog.failure() {
             Some(failure) => drop(ui.colored_label(theme::ERROR, failure)),
             None if catalog.is_scanning() || !matches.is_empty() => {}
@@ -81,6 +88,21 @@ impl Browser {
             None => controls::note(ui, "No effect matches."),
         }
         (field, matches)
+    }
+
+    fn host_filter(&mut self, ui: &mut Ui, catalog: &Catalog) {
+        let hosts = catalog.hosts();
+        if hosts.len() < 2 && self.host.is_none() {
+            return;
+        }
+        let label = self.host.as_deref().and_then(|title| title.split(',').next()).unwrap_or("All hosts");
+        let button = Button::new(RichText::new(format!("{label} ⏷")).small()).selected(self.host.is_some());
+        MenuButton::from_button(button).ui(ui, |ui| {
+            ui.selectable_value(&mut self.host, None, "All hosts");
+            for (title, count) in hosts {
+                ui.selectable_value(&mut self.host, Some(title.to_owned()), format!("{title} ({count})"));
+            }
+        });
     }
 }
 
@@ -112,7 +134,7 @@ fn entry(ui: &mut Ui, catalog: &mut Catalog, index: usize, is_open: bool) -> Res
     };
 
     let entry = &catalog.entries()[index];
-    let Card { name, author, description, failure, .. } = &entry.card;
+    let Card { name, author, description, host, failure, .. } = &entry.card;
     let (detail, color) = match failure {
         Some(failure) => {
             ui.painter().text(square.center(), Align2::CENTER_CENTER, "⚠", FontId::proportional(20.0), theme::ERROR);
@@ -135,6 +157,7 @@ fn entry(ui: &mut Ui, catalog: &mut Catalog, index: usize, is_open: bool) -> Res
     tooltip.show(|ui| {
         ui.colored_label(theme::STRONG, name);
         controls::note(ui, author);
+        controls::note(ui, host);
         if !description.is_empty() {
             ui.label(description);
         }

@@ -6,9 +6,11 @@ use madfx::View;
 
 use super::theme;
 use super::viewport::Viewport;
+use crate::app::recipe::Mouse;
 use crate::app::window::backdrop::Backdrop;
 use crate::app::window::document::Document;
 use crate::app::window::task::wake;
+use crate::app::window::text;
 
 /// How near to the split, in points, the pointer takes hold of it.
 const SPLIT_REACH: f32 = 12.0;
@@ -20,6 +22,8 @@ pub struct Canvas {
     pub viewport: Viewport,
     /// The pixel of the result that is under the pointer.
     pub hovered: Option<[u32; 2]>,
+    /// Whether the mouse is for the effects, if they ask for it.
+    pub feeds_mouse: bool,
     /// Where the split is, as a share of the area's width.
     split: f32,
     grip: Option<Grip>,
@@ -38,7 +42,7 @@ enum Grip {
 
 impl Default for Canvas {
     fn default() -> Self {
-        Self { viewport: Viewport::default(), hovered: None, split: 0.5, grip: None, wheel: 0.0 }
+        Self { viewport: Viewport::default(), hovered: None, feeds_mouse: true, split: 0.5, grip: None, wheel: 0.0 }
     }
 }
 
@@ -47,15 +51,19 @@ impl Canvas {
         let scale = ui.pixels_per_point();
         let frame = document.frame()?;
         let (after, before, object) = (frame.after.clone(), frame.before.clone(), frame.object);
+        let target = frame.target.as_ref().map(|shown| text::line(&shown.target.name));
         let size = vec2(after.width() as f32, after.height() as f32);
         let zoom = self.viewport.zoom();
         self.viewport.arrange(area * scale, size);
 
         let response = ui.interact(area, Id::new("canvas"), Sense::CLICK | Sense::DRAG);
-        self.drag(ui, &response, object, document);
+        let feeds_mouse = self.feeds_mouse && document.reads_mouse();
+        self.drag(ui, &response, object, feeds_mouse, document);
         self.turn_wheel(ui, &response);
         let hovered = response.hover_pos().and_then(|place| self.pixel_at(place * scale, object));
-        if response.clicked() {
+        let is_for_effect = feeds_mouse && self.grip.is_none();
+        feed(ui, &response, hovered.filter(|_| is_for_effect), object, document);
+        if response.clicked() && !feeds_mouse {
             document.pixel = hovered.or(document.pixel);
         }
         // The status bar and the inspector were laid out before any of this was known.
@@ -70,7 +78,7 @@ impl Canvas {
         let on_screen = |rect: Rect| {
             Rect::from_min_max(self.viewport.to_screen(rect.min), self.viewport.to_screen(rect.max)) / scale
         };
-        if document.recipe.composite && (hovered.is_some() || matches!(self.grip, Some(Grip::Object(_)))) {
+        if is_scene(document) && (hovered.is_some() || matches!(self.grip, Some(Grip::Object(_)))) {
             outline(&painter, on_screen(object), Color32::from_white_alpha(170));
         }
         if let Some([x, y]) = document.pixel {
@@ -85,6 +93,9 @@ impl Canvas {
             tag(&painter, area.center(), Align2::CENTER_CENTER, "Drop to open");
         } else if document.look.view != View::Result {
             tag(&painter, area.center_top() + vec2(0.0, 14.0), Align2::CENTER_TOP, "Showing one value. Esc goes back.");
+        } else if let Some(name) = target {
+            let label = format!("Showing {name}. Esc goes back.");
+            tag(&painter, area.center_top() + vec2(0.0, 14.0), Align2::CENTER_TOP, &label);
         }
         Some(Backdrop {
             after,
@@ -106,18 +117,20 @@ impl Canvas {
         is_inside.then_some([pixel.x as u32, pixel.y as u32])
     }
 
-    fn drag(&mut self, ui: &Ui, response: &Response, object: Rect, document: &mut Document) {
+    fn drag(&mut self, ui: &Ui, response: &Response, object: Rect, feeds_mouse: bool, document: &mut Document) {
         let (area, scale) = (response.rect, ui.pixels_per_point());
         let grip_at = |place: Pos2| match self.viewport.to_picture(place * scale) {
             _ if document.look.compares && (place.x - self.split_x(area)).abs() < SPLIT_REACH => Grip::Split,
-            held if document.recipe.composite && object.contains(held) => Grip::Object(held - object.min),
+            held if is_scene(document) && object.contains(held) => Grip::Object(held - object.min),
             _ => Grip::View,
         };
         let hovered = response.hover_pos().map(grip_at);
         if response.drag_started() {
             let start = ui.input(|input| input.pointer.press_origin());
             let start = start.filter(|_| response.dragged_by(PointerButton::Primary));
-            self.grip = Some(start.map_or(Grip::View, grip_at));
+            let is_kept =
+                |grip: &Grip| !feeds_mouse || matches!(grip, Grip::Split) || response.dragged_by(PointerButton::Middle);
+            self.grip = Some(start.map_or(Grip::View, grip_at)).filter(is_kept);
         }
         match (self.grip, response.interact_pointer_pos()) {
             (Some(Grip::View), _) => self.viewport.pan(response.drag_delta() * scale),
@@ -153,6 +166,25 @@ impl Canvas {
             self.viewport.step(whole.signum(), Some(pointer * ui.pixels_per_point()));
         }
     }
+}
+
+/// The effects follow the mouse while it is over `pixel`. Afterwards it is back where a button last put it.
+fn feed(ui: &Ui, response: &Response, pixel: Option<[u32; 2]>, object: Rect, document: &mut Document) {
+    let is_held = |button| response.is_pointer_button_down_on() && ui.input(|input| input.pointer.button_down(button));
+    let held = [PointerButton::Primary, PointerButton::Secondary, PointerButton::Middle].map(is_held);
+    let resting = document.recipe.mouse.unwrap_or_default().buttons;
+    document.hand = pixel.map(|pixel| {
+        // Five places tell the pixels of the largest image apart, and keep a command short.
+        let position = [0, 1].map(|axis| ((pixel[axis] as f32 + 0.5) / object.size()[axis] * 1e5).round() / 1e5);
+        Mouse { position, buttons: std::array::from_fn(|button| held[button] || resting[button]) }
+    });
+    if let Some(hand) = document.hand.filter(|_| held.contains(&true) || response.clicked()) {
+        document.recipe.mouse = Some(Mouse { buttons: resting, ..hand });
+    }
+}
+
+fn is_scene(document: &Document) -> bool {
+    document.recipe.composite && document.look.target.is_none()
 }
 
 /// A light line in a dark one, which shows on any picture.

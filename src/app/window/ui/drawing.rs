@@ -3,11 +3,11 @@
 use std::num::NonZeroU32;
 
 use egui::Ui;
-use madfx::{Api, Effect, Host, View};
+use madfx::{Api, Effect, Host};
 
 use super::controls::{self, CHOICE_WIDTH};
 use super::{Action, theme};
-use crate::app::recipe::{Picture, Recipe, Step};
+use crate::app::recipe::{Mouse, Picture, Recipe, Step};
 use crate::app::window::dialog::Purpose;
 use crate::app::window::document::Document;
 use crate::app::window::text;
@@ -31,7 +31,7 @@ pub fn of_effect(ui: &mut Ui, effect: Option<&Effect>, document: &mut Document) 
         ui.add(egui::Checkbox::without_text(&mut step.smooth)).on_hover_text("Filter textures linearly");
     });
     if has_changed {
-        document.look.view = View::Result;
+        document.look.show_result();
     }
 }
 
@@ -61,6 +61,29 @@ fn version(ui: &mut Ui, effect: Option<&Effect>, step: &mut Step) {
     });
 }
 
+/// Where the mouse rests while it is off the picture, and which buttons are held for good.
+fn mouse(ui: &mut Ui, resting: &mut Option<Mouse>) {
+    let mut mouse = resting.unwrap_or_default();
+    controls::labelled(ui, "Mouse", |ui| {
+        for (share, hint) in mouse.position.iter_mut().zip(["Across, from 0 to 1", "Down, from 0 to 1"]).rev() {
+            let mut number = f64::from(*share);
+            let field = controls::number(&mut number, false).range(0.0..=1.0).speed(0.002);
+            if ui.add_sized([controls::NUMBER_WIDTH + 8.0, theme::ROW], field).on_hover_text(hint).changed() {
+                *share = number as f32;
+            }
+        }
+    });
+    controls::labelled(ui, "Held", |ui| {
+        ui.spacing_mut().item_spacing.x = 1.0;
+        for (is_held, name) in mouse.buttons.iter_mut().zip(Mouse::BUTTONS).rev() {
+            *is_held ^= controls::toggle(ui, *is_held, name, "Keep this button down");
+        }
+    });
+    if mouse != resting.unwrap_or_default() {
+        *resting = Some(mouse);
+    }
+}
+
 /// The choices that all effects share.
 pub fn of_scene(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>) {
     let mut picture = |ui: &mut Ui, label, current: Option<Picture>, offered: &[Option<Picture>], purpose| {
@@ -77,6 +100,7 @@ pub fn of_scene(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>)
         });
         chosen
     };
+    let reads_mouse = document.reads_mouse();
     let (source, behind, recipe) = (document.source(), document.behind(), &mut document.recipe);
     if let Some(image) =
         picture(ui, "Image", Some(source), &[Some(Picture::Scene), Some(Picture::Sprite)], Purpose::Image)
@@ -90,6 +114,9 @@ pub fn of_scene(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>)
     }
     if let Some(depth) = picture(ui, "Depth", recipe.depth.clone(), &[None], Purpose::Depth) {
         recipe.depth = depth;
+    }
+    if reads_mouse {
+        mouse(ui, &mut recipe.mouse);
     }
     controls::labelled(ui, "Tint", |ui| {
         recipe.tint = controls::color(ui, recipe.tint, true).unwrap_or(recipe.tint);

@@ -1,13 +1,16 @@
 //! The source, with the values that each line computed for one pixel.
 
+use egui::text::{LayoutJob, TextFormat};
 use egui::{
-    Align, Button, DragValue, Frame, Label, Layout, Margin, Rect, RichText, ScrollArea, Sense, Ui, UiBuilder, vec2,
+    Align, Button, DragValue, FontId, Frame, Label, Layout, Margin, Rect, RichText, ScrollArea, Sense, Ui, UiBuilder,
+    vec2,
 };
 use madfx::{Inspection, Reading, View};
 
 use super::{controls, theme};
 use crate::app::window::document::Document;
 use crate::app::window::listing::Row;
+use crate::app::window::syntax::Kind;
 use crate::app::window::text;
 
 const LINE_HEIGHT: f32 = 19.0;
@@ -94,18 +97,28 @@ fn row(ui: &mut Ui, rect: Rect, index: usize, row: &Row, view: &mut View) {
             let hint = RichText::new("Click a value to see it across the picture").small().weak();
             cell(2, values, from_left).add(Label::new(hint).truncate());
         }
+        Row::Gap => drop(cell(0, numbers, Layout::right_to_left(Align::Center)).weak("…")),
         Row::Line { source, reading } => {
             if let Some((number, line)) = source {
-                let color = if reading.is_some() { theme::TEXT } else { theme::WEAK };
                 let number = RichText::new(number.to_string()).monospace().color(theme::WEAK.gamma_multiply(0.7));
                 cell(0, numbers, Layout::right_to_left(Align::Center)).label(number);
-                cell(1, code, from_left).add(Label::new(RichText::new(line).monospace().color(color)).truncate());
+                cell(1, code, from_left).add(Label::new(colored(line, reading.is_some())).truncate());
             }
             if let Some(reading) = reading {
                 value(&mut cell(2, values, from_left), reading, view);
             }
         }
     }
+}
+
+/// A line with no value is fainter.
+fn colored(pieces: &[(String, Kind)], has_value: bool) -> LayoutJob {
+    let mut job = LayoutJob::default();
+    for (text, kind) in pieces {
+        let color = theme::syntax(*kind).gamma_multiply(if has_value { 1.0 } else { 0.6 });
+        job.append(text, 0.0, TextFormat::simple(FontId::monospace(12.0), color));
+    }
+    job
 }
 
 fn value(ui: &mut Ui, reading: &Reading, view: &mut View) {

@@ -7,14 +7,22 @@ use madfx::Effect;
 
 use super::{controls, theme};
 use crate::app::recipe::Step;
+use crate::app::window::document::Document;
 use crate::app::window::text;
 
 const FIELD_WIDTH: f32 = 84.0;
 
-/// Each with its default, if that is known. One that is set stays, even if the effect no longer loads with it.
-pub fn options(effect: Option<&Effect>, step: &Step) -> BTreeMap<String, String> {
-    let open = effect.into_iter().flat_map(Effect::macros).map(|option| (option.name.clone(), option.default.clone()));
-    step.defines.keys().map(|name| (name.clone(), String::new())).chain(open).collect()
+/// Each with its default, if that is known. One that is set stays, even if the effect no longer loads with it,
+/// unless the preset gives it to every effect: most of those are for others.
+pub fn options(document: &Document) -> BTreeMap<String, String> {
+    let is_own =
+        |(name, text): &(&String, &String)| document.shared_macros().is_none_or(|all| all.get(*name) != Some(text));
+    let open = document
+        .effect()
+        .into_iter()
+        .flat_map(Effect::macros)
+        .map(|option| (option.name.clone(), option.default.clone()));
+    document.step().defines.iter().filter(is_own).map(|(name, _)| (name.clone(), String::new())).chain(open).collect()
 }
 
 pub fn show(ui: &mut Ui, options: &BTreeMap<String, String>, step: &mut Step) {

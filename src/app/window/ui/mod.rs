@@ -1,5 +1,6 @@
 //! The widgets, one file for each part of the window. They edit the document, and ask for the rest as [`Action`]s.
 
+mod batch;
 mod browser;
 mod canvas;
 mod controls;
@@ -13,6 +14,7 @@ mod shortcuts;
 mod sidebar;
 mod stack;
 mod status;
+mod strip;
 pub mod theme;
 mod timeline;
 mod toolbar;
@@ -35,7 +37,13 @@ pub enum Action {
     ListBuiltIn,
     /// Ask the user for a path.
     Ask(Purpose),
+    /// Open a file or a folder again.
+    Reopen(PathBuf),
     CopyCommand,
+    CopyPicture,
+    Paste,
+    AskBatch,
+    StartBatch,
     CancelExport,
     Quit,
 }
@@ -45,22 +53,30 @@ pub enum Action {
 pub struct Interface {
     pub status: Status,
     pub actions: Vec<Action>,
+    pub batch: batch::BatchDialog,
     browser: browser::Browser,
     canvas: canvas::Canvas,
+    strip: strip::Strip,
     shows_warnings: bool,
     shows_help: bool,
 }
 
 impl Interface {
     /// Lays out the window, and returns the picture that goes under the widgets.
-    pub fn show(&mut self, ui: &mut Ui, document: &mut Document, catalog: &mut Catalog) -> Option<Backdrop> {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        document: &mut Document,
+        catalog: &mut Catalog,
+        recent: &[PathBuf],
+    ) -> Option<Backdrop> {
         if ui.memory(|memory| memory.top_modal_layer().is_none()) {
             shortcuts::handle(ui, self, document);
         }
         let size = ui.available_size();
         let panel = |x, y| Frame::new().fill(theme::PANEL).inner_margin(Margin::symmetric(x, y));
 
-        Panel::top("toolbar").frame(panel(10, 7)).show_inside(ui, |ui| toolbar::show(ui, self, document));
+        Panel::top("toolbar").frame(panel(10, 7)).show_inside(ui, |ui| toolbar::show(ui, self, document, recent));
         Panel::bottom("status").frame(panel(10, 3)).show_inside(ui, |ui| status::show(ui, self, document));
         (Panel::right("sidebar").frame(panel(0, 0)).default_size(310.0))
             .size_range(260.0..=(size.x * 0.3).max(260.0))
@@ -80,12 +96,17 @@ impl Interface {
             }
         }
 
+        if document.shows_passes {
+            Panel::bottom("passes").frame(panel(8, 4)).show_inside(ui, |ui| self.strip.show(ui, document));
+        }
+
         let area = ui.available_rect_before_wrap();
         let backdrop = self.canvas.show(ui, area, document);
         problems::show(ui, area, document, &mut self.shows_warnings);
         if self.shows_help {
             self.shows_help = shortcuts::show_help(ui);
         }
+        self.batch.show(ui, &mut self.actions);
         backdrop
     }
 

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use egui::{Button, Checkbox, CollapsingHeader, Slider, Ui};
+use egui::{Button, Checkbox, CollapsingHeader, Label, RichText, Slider, TextStyle, Ui};
 use madfx::{Effect, Parameter, Value, Widget};
 
 use super::{Action, controls, theme};
@@ -37,10 +37,14 @@ pub fn show(ui: &mut Ui, effect: &Effect, parameter: &Parameter, document: &mut 
     }
     let is_number = matches!(parameter.widget, Widget::Number | Widget::Slider);
     let is_scalar = is_number && numbers.len() == 1;
-    let (before, is_whole) = (numbers.clone(), matches!(default, Value::Int(_)));
+    let (before, is_whole) = (numbers.clone(), parameter.is_whole);
     let (mut edit, mut resets, mut plays) = (None, false, false);
 
-    controls::labelled(ui, &text::line(&parameter.label), |ui| {
+    controls::excerpt(ui, &text::lines(&parameter.preface), TextStyle::Small, theme::VALUE, 6);
+    let description = text::lines(&parameter.description);
+    let is_set =
+        is_animated || written.is_some() && (parameter.widget == Widget::Image || numbers != self::numbers(default));
+    let buttons = |ui: &mut Ui| {
         match parameter.widget {
             Widget::Checkbox => edit = checkbox(ui, &numbers),
             Widget::Color => edit = color(ui, default, &value, &numbers),
@@ -54,19 +58,36 @@ pub fn show(ui: &mut Ui, effect: &Effect, parameter: &Parameter, document: &mut 
             }
             _ => {}
         }
-        resets = written.is_some() && controls::icon_button(ui, "⟲", false, "Reset").clicked();
-    });
+        resets = is_set && controls::icon_button(ui, "⟲", false, "Reset").clicked();
+    };
+    let label = text::line(&parameter.label);
+    let response = controls::row(ui, buttons, |ui| ui.add(Label::new(&label).truncate()));
+    if !description.is_empty() {
+        response.on_hover_text(&description);
+    }
     match range(parameter) {
         Some(range) if is_scalar && parameter.widget == Widget::Slider => {
-            let slider = Slider::new(&mut numbers[0], range);
-            controls::wide_slider(ui, if is_whole { slider.integer() } else { slider });
+            slider(ui, parameter, &mut numbers[0], range);
+        }
+        Some(range) if parameter.widget == Widget::Slider => {
+            for (axis, number) in ["x", "y", "z", "w"].into_iter().zip(&mut numbers) {
+                let mut typed = *number;
+                let right = |ui: &mut Ui| field(ui, parameter, &mut typed, is_whole, controls::NUMBER_WIDTH);
+                let (before, dragged) = (*number, &mut *number);
+                controls::row(ui, right, |ui| {
+                    ui.add_sized([10.0, theme::ROW], Label::new(RichText::new(axis).weak()));
+                    slider(ui, parameter, dragged, range.clone());
+                });
+                if typed.to_bits() != before.to_bits() {
+                    *number = typed;
+                }
+            }
         }
         _ if is_number && !is_scalar => components(ui, parameter, &mut numbers),
         _ if parameter.widget == Widget::Radio => edit = radio(ui, parameter, &numbers),
         _ => {}
     }
-    let description = text::paragraph(&parameter.description);
-    if description != text::line(&parameter.label) {
+    if description != label {
         controls::note(ui, &description);
     }
 
@@ -121,8 +142,20 @@ fn first_range(parameter: &Parameter, value: f64, is_whole: bool) -> Range {
     Range { name: parameter.name.clone(), from, to }
 }
 
+fn slider(ui: &mut Ui, parameter: &Parameter, number: &mut f64, range: RangeInclusive<f64>) {
+    // A step that misses the end of the range would put that out of reach.
+    let fits = |step: &f64| *step > 0.0 && ((range.end() - range.start()) / step + 1e-3).fract() < 2e-3;
+    let step = parameter.step.map(widen).filter(fits);
+    let slider = Slider::new(number, range);
+    let slider = if parameter.is_whole { slider.integer() } else { slider };
+    controls::wide_slider(ui, step.into_iter().fold(slider, Slider::step_by));
+}
+
 fn field(ui: &mut Ui, parameter: &Parameter, number: &mut f64, is_whole: bool, width: f32) {
     let mut field = controls::number(number, is_whole);
+    if !parameter.units.is_empty() {
+        field = field.suffix(format!(" {}", text::line(&parameter.units)));
+    }
     if let Some(step) = parameter.step.filter(|step| *step > 0.0 && step.is_finite()) {
         field = field.speed(step / 4.0);
     }
@@ -142,7 +175,7 @@ fn components(ui: &mut Ui, parameter: &Parameter, numbers: &mut [f64]) {
         for row in numbers[..length.min(MOST_COMPONENTS)].chunks_mut(columns) {
             ui.horizontal_wrapped(|ui| {
                 for number in row {
-                    field(ui, parameter, number, false, width.floor());
+                    field(ui, parameter, number, parameter.is_whole, width.floor());
                 }
             });
         }

@@ -1,6 +1,6 @@
 //! The keys. One table drives their handling, the menus' hints and the help.
 
-use egui::{Event, Grid, Id, Key, KeyboardShortcut, Modal, Modifiers, RichText, Ui};
+use egui::{Grid, Id, Key, KeyboardShortcut, Modal, Modifiers, Popup, RichText, Ui};
 use madfx::View;
 
 use super::{Action, Interface, controls, theme};
@@ -17,11 +17,21 @@ pub enum Command {
     ExportAnimation,
     SavePreset,
     Copy,
+    CopyPicture,
+    Paste,
+    Batch,
+    Mouse,
+    Undo,
+    Redo,
     Quit,
     Scene,
     Compare,
     Faults,
     Inspect,
+    Passes,
+    /// The target before (-1) or after (1) in the pass strip.
+    Target(isize),
+    Level,
     Play,
     NextFrame,
     PreviousFrame,
@@ -53,7 +63,12 @@ const KEYS: &[(Modifiers, Key, Command, &str)] = &[
     (CONTROL_SHIFT, Key::E, Command::ExportAnimation, "Export the animation"),
     (CONTROL, Key::E, Command::ExportPicture, "Export the picture"),
     (CONTROL, Key::S, Command::SavePreset, "Save a preset"),
+    (CONTROL, Key::B, Command::Batch, "Apply to a folder"),
+    (CONTROL, Key::V, Command::Paste, "Paste an image"),
+    (CONTROL_SHIFT, Key::C, Command::CopyPicture, "Copy the picture"),
     (CONTROL, Key::C, Command::Copy, "Copy the command"),
+    (CONTROL_SHIFT, Key::Z, Command::Redo, "Redo"),
+    (CONTROL, Key::Z, Command::Undo, "Undo"),
     (CONTROL, Key::Q, Command::Quit, "Quit"),
     (PLAIN, Key::A, Command::Add, "Add an effect"),
     (PLAIN, Key::Delete, Command::Remove, "Remove the effect"),
@@ -67,6 +82,11 @@ const KEYS: &[(Modifiers, Key, Command, &str)] = &[
     (PLAIN, Key::C, Command::Compare, "Compare with before"),
     (PLAIN, Key::F, Command::Faults, "Mark faults"),
     (PLAIN, Key::I, Command::Inspect, "Inspect a pixel"),
+    (PLAIN, Key::M, Command::Mouse, "Mouse to the effect"),
+    (PLAIN, Key::P, Command::Passes, "Show the passes"),
+    (PLAIN, Key::ArrowLeft, Command::Target(-1), "Previous pass"),
+    (PLAIN, Key::ArrowRight, Command::Target(1), "Next pass"),
+    (PLAIN, Key::L, Command::Level, "Next mip level"),
     (PLAIN, Key::Space, Command::Play, "Play or pause"),
     (PLAIN, Key::Period, Command::NextFrame, "Next frame"),
     (PLAIN, Key::Comma, Command::PreviousFrame, "Previous frame"),
@@ -78,13 +98,15 @@ const KEYS: &[(Modifiers, Key, Command, &str)] = &[
     (PLAIN, Key::Escape, Command::Back, "Back to the result"),
 ];
 
+const HELP_COLUMNS: usize = 3;
+
 const GESTURES: &[(&str, &str)] = &[
     ("Up, Down", "Previous or next effect"),
     ("Drop", "Open any file or folder"),
     ("Click", "Inspect that pixel"),
     ("Wheel", "Zoom at the pointer"),
     ("Drag", "Pan, or move the object"),
-    ("Right drag", "Always pan"),
+    ("Middle drag", "Always pan"),
 ];
 
 /// How `command`'s key is written on this system.
@@ -99,12 +121,13 @@ pub fn handle(ui: &Ui, interface: &mut Interface, document: &mut Document) {
     let was_typing = ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(Id::new("typing"), false), is_typing));
     for &(modifiers, key, command, _) in KEYS {
         // Asked each time, since the letters after Ctrl+F may arrive with it.
-        let is_busy = ui.ctx().egui_wants_keyboard_input() || ui.ctx().any_popup_open();
+        let is_busy = ui.ctx().egui_wants_keyboard_input() || Popup::is_any_open(ui.ctx());
         let count = |modifiers, key| ui.input_mut(|input| input.count_and_consume_key(modifiers, key));
         let presses = match command {
-            // The system's keys for copying arrive as an event of their own.
-            Command::Copy => usize::from(!is_typing && ui.input(|input| input.events.contains(&Event::Copy))),
             Command::Back if was_typing => 0,
+            // These are then the field's.
+            Command::Undo | Command::Redo | Command::Copy | Command::Paste if is_typing => 0,
+            Command::Redo => count(modifiers, key) + count(CONTROL, Key::Y),
             _ if is_busy && modifiers == PLAIN && !matches!(key, Key::F1 | Key::F5) => 0,
             // On many keyboards, plus is the shifted equals sign.
             Command::ZoomIn => count(PLAIN, key) + count(PLAIN, Key::Equals),
@@ -117,19 +140,36 @@ pub fn handle(ui: &Ui, interface: &mut Interface, document: &mut Document) {
 impl Command {
     pub fn run(self, ui: &Ui, interface: &mut Interface, document: &mut Document) {
         let Interface { actions, browser, canvas, shows_help, .. } = interface;
+        // Several keys may arrive at once, and each is a step to undo.
+        if !ui.input(|input| input.pointer.any_down()) {
+            document.end_step();
+        }
         match self {
+            Self::Undo => document.undo(),
+            Self::Redo => document.redo(),
             Self::Open => actions.push(Action::Ask(Purpose::Open)),
             Self::OpenFolder => actions.push(Action::Ask(Purpose::Folder)),
             Self::ExportPicture => actions.push(Action::Ask(Purpose::ExportPicture)),
             Self::ExportAnimation => actions.push(Action::Ask(Purpose::ExportAnimation)),
+            Self::SavePreset if document.origin().is_some() => actions.push(Action::Ask(Purpose::SaveForReshade)),
             Self::SavePreset => actions.push(Action::Ask(Purpose::SavePreset)),
             Self::Copy => actions.push(Action::CopyCommand),
+            Self::CopyPicture => actions.push(Action::CopyPicture),
+            Self::Paste => actions.push(Action::Paste),
+            Self::Batch => actions.push(Action::AskBatch),
+            Self::Mouse => canvas.feeds_mouse ^= true,
             Self::Quit => actions.push(Action::Quit),
             Self::Search => browser.focus_search(ui),
             Self::Reload => document.reload(),
             Self::Scene => document.recipe.composite ^= true,
             Self::Compare => document.look.compares ^= true,
             Self::Faults => document.look.marks_faults ^= true,
+            Self::Passes => {
+                document.shows_passes ^= true;
+                document.look.show_result();
+            }
+            Self::Target(by) => document.skip_cards(by),
+            Self::Level => document.next_level(),
             Self::Play => document.play_or_pause(),
             Self::NextFrame => document.skip(1),
             Self::PreviousFrame => document.skip(-1),
@@ -149,6 +189,7 @@ impl Command {
                 document.pixel = centre.map(|centre| [centre.x as u32, centre.y as u32]);
             }
             Self::Back if document.look.view != View::Result => document.look.view = View::Result,
+            Self::Back if document.look.target.is_some() => document.look.show_result(),
             Self::Inspect | Self::Back => (document.pixel, document.look.view) = (None, View::Result),
         }
         ui.ctx().request_repaint();
@@ -158,19 +199,21 @@ impl Command {
 /// Returns whether the help stays open.
 pub fn show_help(ui: &Ui) -> bool {
     let keys: Vec<_> = KEYS.iter().map(|&(.., command, meaning)| (keys(ui, command), meaning)).collect();
-    let (left, right) = keys.split_at(keys.len() / 2);
-    let gestures = GESTURES.chunks(2).map(|pair| [0, 1].map(|side| (pair[side].0, pair[side].1)));
-    let rows =
-        left.iter().zip(right).map(|(left, right)| [left, right].map(|(keys, meaning)| (keys.as_str(), *meaning)));
+    let all: Vec<_> =
+        keys.iter().map(|(keys, meaning)| (keys.as_str(), *meaning)).chain(GESTURES.iter().copied()).collect();
+    let length = all.len().div_ceil(HELP_COLUMNS);
+    let rows = (0..length).map(|row| all.iter().skip(row).step_by(length).copied());
     let modal =
         Modal::new(Id::new("help")).frame(egui::Frame::popup(ui.style()).inner_margin(18)).show(ui.ctx(), |ui| {
-            ui.set_width(560.0);
+            ui.set_width(700.0);
+            ui.spacing_mut().interact_size.y = 20.0;
+            ui.style_mut().override_text_style = Some(egui::TextStyle::Small);
             let mut is_closed = false;
             let close = |ui: &mut Ui| is_closed = controls::icon_button(ui, "🗙", false, "Close").clicked();
             controls::row(ui, close, |ui| ui.heading("Keys and gestures"));
             ui.add_space(8.0);
-            Grid::new("keys").spacing([22.0, 2.0]).show(ui, |ui| {
-                for row in rows.chain(gestures) {
+            Grid::new("keys").spacing([14.0, 2.0]).show(ui, |ui| {
+                for row in rows {
                     for (keys, meaning) in row {
                         ui.label(RichText::new(keys).monospace().color(theme::VALUE));
                         ui.label(meaning);

@@ -21,7 +21,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>) {
                 (None, Some(path)) => title(ui, &text::file_name(path)),
                 (None, None) => title(ui, "No effect"),
             }
-            let options = macros::options(effect.as_ref(), document.step());
+            let options = macros::options(document);
             if !options.is_empty() {
                 section(ui, "Macros", |_| ());
                 macros::show(ui, &options, document.step_mut());
@@ -43,7 +43,10 @@ fn effects(ui: &mut Ui, document: &mut Document) {
             document.add();
         }
     });
-    if document.recipe.steps.len() > 1 || document.step().off {
+    if let Some(path) = document.origin() {
+        controls::note(ui, &(text::file_name(path) + if document.is_unsaved() { ", not saved" } else { "" }));
+    }
+    if document.recipe.steps.len() > 1 || document.origin().is_some() || document.step().off {
         stack::show(ui, document);
     }
     ui.separator();
@@ -95,7 +98,8 @@ fn parameters(ui: &mut Ui, effect: &Effect, document: &mut Document, actions: &m
             name if name.is_empty() => contents(ui),
             name => {
                 let name = Label::new(RichText::new(name).color(theme::VALUE)).truncate();
-                let state = CollapsingState::load_with_default_open(ui.ctx(), ui.id().with("category"), true);
+                let is_open = !run.iter().any(|parameter| parameter.starts_folded);
+                let state = CollapsingState::load_with_default_open(ui.ctx(), ui.id().with("category"), is_open);
                 state.show_header(ui, |ui| ui.add(name)).body_unindented(contents);
             }
         });
@@ -124,10 +128,10 @@ fn category(
         if let Some(heading) = heading(&parameter.label) {
             let heading = ui.add(Label::new(RichText::new(heading).color(theme::VALUE)).wrap());
             if parameter.description.contains(char::is_alphanumeric) {
-                heading.on_hover_text(text::paragraph(&parameter.description));
+                heading.on_hover_text(text::lines(&parameter.description));
             }
         } else if parameter.label.trim().is_empty() && parameter.description.contains(char::is_alphanumeric) {
-            controls::note(ui, &text::paragraph(&parameter.description));
+            controls::excerpt(ui, &text::lines(&parameter.description), TextStyle::Small, theme::WEAK, 6);
         }
     }
 }

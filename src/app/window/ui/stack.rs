@@ -30,7 +30,10 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
 fn row(ui: &mut Ui, document: &mut Document, index: usize) -> Option<Edit> {
     let (step, count) = (&document.recipe.steps[index], document.recipe.steps.len());
     let name = match document.effect_at(index) {
-        Some(effect) => text::line(&effect.about().name),
+        Some(effect) => {
+            let technique = step.technique.as_ref().filter(|_| effect.techniques().nth(1).is_some());
+            text::line(technique.unwrap_or(&effect.about().name))
+        }
         None if step.has_effect() => text::file_name(&step.effect),
         None => "Choose from the list".into(),
     };

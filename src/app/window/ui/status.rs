@@ -81,6 +81,9 @@ fn figures(ui: &mut Ui, document: &Document, shows_warnings: &mut bool) -> bool 
         }
     }
     if let Some(frame) = document.frame() {
+        if frame.is_coarse {
+            ui.colored_label(theme::WARNING, "Coarse").on_hover_text("The true picture is still being drawn");
+        }
         ui.weak(format!("{} × {}", frame.after.width(), frame.after.height()));
         if let Some(faults) = frame.faults {
             let mut figure = |count: usize, what: &str, color: Color32| {
@@ -114,7 +117,14 @@ fn news(ui: &mut Ui, status: &mut Status, document: &Document, hovered: Option<[
             ui.ctx().request_repaint_after(NOTICE_TIME.saturating_sub(since.elapsed()));
             RichText::new(format!("✔ {notice}")).color(theme::STRONG)
         }
-        (None, Some([x, y])) => RichText::new(format!("Pixel {x}, {y}. Click to inspect it.")).weak(),
+        (None, Some(_)) if document.hand.is_some() => {
+            RichText::new("The effect follows the mouse. Click to leave it there, or press M to inspect.").weak()
+        }
+        (None, Some(pixel @ [x, y])) => {
+            let texel = document.frame().and_then(|frame| frame.target.as_ref()?.texel(pixel));
+            let holds = texel.map(|texel| format!(" holds {}", texel.map(|number| number.to_string()).join(", ")));
+            RichText::new(format!("Pixel {x}, {y}{}. Click to inspect it.", holds.unwrap_or_default())).weak()
+        }
         (None, None) if document.recipe.composite => RichText::new("Drag the object across the background.").weak(),
         (None, None) => RichText::new("Drop an effect, an image or a folder here to open it.").weak(),
     };

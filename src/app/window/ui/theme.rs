@@ -3,6 +3,8 @@
 use egui::style::{HandleShape, ScrollAnimation, ScrollStyle};
 use egui::{Color32, Context, CornerRadius, FontId, Margin, Shadow, Stroke, Style, TextStyle, Theme, Visuals, vec2};
 
+use crate::app::window::syntax::Kind;
+
 const fn hex(rgb: u32) -> Color32 {
     let [_, red, green, blue] = rgb.to_be_bytes();
     Color32::from_rgb(red, green, blue)
@@ -20,12 +22,25 @@ pub const ACCENT: Color32 = hex(0x3a6fd8);
 pub const SELECTED: Color32 = hex(0x27395e);
 pub const VALUE: Color32 = hex(0x9cd4ff);
 pub const ERROR: Color32 = hex(0xff7b72);
+pub const SUCCESS: Color32 = hex(0x7ddc8a);
 pub const WARNING: Color32 = hex(0xf0c05a);
 
 /// The height of a button, and of a row of them.
 pub const ROW: f32 = 24.0;
 /// Between a panel's edge and its contents.
 pub const GUTTER: i8 = 12;
+
+pub fn syntax(kind: Kind) -> Color32 {
+    match kind {
+        Kind::Plain => TEXT,
+        Kind::Comment => hex(0x86a37c),
+        Kind::Keyword => hex(0xd5a2f5),
+        Kind::Type => hex(0x6fd6c4),
+        Kind::Function => hex(0xe8d98a),
+        Kind::Literal => hex(0xf2ad85),
+        Kind::Directive => WEAK,
+    }
+}
 
 pub fn apply(context: &Context) {
     context.set_theme(Theme::Dark);

@@ -36,7 +36,7 @@ fn transport(ui: &mut Ui, document: &mut Document) -> Option<Command> {
         ui.add_sized([width, theme::ROW], Label::new(RichText::new(count).small().weak()));
     };
     controls::row(ui, right, |ui| {
-        let is_playing = document.playback.is_playing() && document.animation().is_some();
+        let is_playing = document.is_playing();
         let buttons = [
             ("⏮", Command::Rewind, "Back to the start"),
             (if is_playing { "⏸" } else { "▶" }, Command::Play, "Play or pause"),
