@@ -1,9 +1,10 @@
 //! How many new pictures reach the screen each second while a slider is dragged.
 //!
-//!     cargo bench --bench window [-- FOLDER]
+//!     cargo bench --bench window [-- [FOLDER] [PRESET.ini]]
 //!
-//! It runs the real window under Xvfb, with FOLDER in its list. Frames are counted from outside, as changes of a patch
-//! of the picture, so each includes the effect's compilation and draw, the widgets and the X server's copy.
+//! It runs the real window under Xvfb, with FOLDER in its list and then with a ReShade preset of three effects.
+//! Frames are counted from outside, as changes of a patch of the picture, so each includes the effect's compilation and
+//! draw, the widgets and the X server's copy.
 
 #[cfg(target_os = "linux")]
 #[allow(dead_code, reason = "the tests use more of it")]
@@ -22,6 +23,7 @@ fn main() {
 
 #[cfg(target_os = "linux")]
 mod slider {
+    use std::path::Path;
     use std::time::{Duration, Instant};
     use std::{env, fs, path, thread};
 
@@ -40,43 +42,43 @@ mod slider {
     const POINTER_PERIOD: Duration = Duration::from_millis(2);
 
     pub fn measure() {
-        let list =
-            env::args().skip(1).find(|argument| !argument.starts_with('-')).map(|list| path::absolute(list).unwrap());
+        let arguments = env::args().skip(1).filter(|argument| !argument.starts_with('-'));
+        let (presets, lists): (Vec<_>, Vec<_>) = arguments
+            .map(|argument| path::absolute(argument).unwrap())
+            .partition(|path| path.extension().is_some_and(|extension| extension == "ini"));
         let folder = tempfile::tempdir().unwrap();
-        fs::write(folder.path().join("Fade.fx"), EFFECT).unwrap();
+        let folder = folder.path();
+        fs::write(folder.join("Fade.fx"), EFFECT).unwrap();
         let noise = |x: u32, y: u32| image::Rgb([0, (x * 7 + y * 13) as u8, (x ^ y) as u8]);
-        image::RgbImage::from_fn(1280, 720, noise).save(folder.path().join("in.png")).unwrap();
+        image::RgbImage::from_fn(1280, 720, noise).save(folder.join("in.png")).unwrap();
         let scene = image::load_from_memory(include_bytes!("../samples/scene.png")).unwrap();
-        scene.resize_exact(1280, 720, image::imageops::Nearest).save(folder.path().join("shot.png")).unwrap();
+        scene.resize_exact(1280, 720, image::imageops::Nearest).save(folder.join("shot.png")).unwrap();
 
         for size in [[1280, 800], [1920, 1080]] {
-            let mut command = madfx(folder.path());
-            command.arg("preview").arg(list.as_deref().unwrap_or(folder.path())).arg("in.png");
-            let mut desktop = Desktop::open(&mut command, [1920, 1080]);
-            desktop.size = resize(&desktop, size);
-            wait_for("the list", || (desktop.title() != "madfx").then_some(()));
+            let desktop = open(folder, lists.first().map_or(folder, |list| list), "in.png", size);
             desktop.answer_dialog("ctrl+o", "Fade.fx");
             wait_for("the effect", || desktop.title().starts_with("Fade").then_some(()));
-
-            drag(&desktop, "while thumbnails are made");
+            drag(&desktop, "one effect, while thumbnails are made");
             wait_for("the thumbnails", || desktop.is_asleep().then_some(()));
-            drag(&desktop, "afterwards");
-        }
+            drag(&desktop, "one effect, afterwards");
+            drop(desktop);
 
-        let mut desktop = Desktop::open(madfx(folder.path()).args(["preview", PRESET, "shot.png"]), [1920, 1080]);
-        desktop.size = resize(&desktop, [1920, 1080]);
-        for name in ["Auto exposure", "grade", "sharpen"] {
-            wait_for(name, || desktop.title().to_lowercase().starts_with(&name.to_lowercase()).then_some(()));
-            wait_for("the picture", || desktop.is_asleep().then_some(()));
-            drag(&desktop, &format!("{name} in the preset `{PRESET}`"));
-            desktop.press("Next");
+            let desktop = open(folder, presets.first().map_or(Path::new(PRESET), |preset| preset), "shot.png", size);
+            for _ in 0..3 {
+                wait_for("the picture", || desktop.is_asleep().then_some(()));
+                drag(&desktop, &format!("{} in a preset", desktop.title().trim_end_matches(" - madfx")));
+                desktop.press("Next");
+            }
         }
     }
 
-    fn resize(desktop: &Desktop, size: Point) -> Point {
+    fn open(folder: &Path, effects: &Path, image: &str, size: Point) -> Desktop {
+        let mut desktop = Desktop::open(madfx(folder).arg("preview").arg(effects).arg(image), [1920, 1080]);
         let [window, width, height] = [desktop.window as usize, size[0], size[1]].map(|number| number.to_string());
         desktop.xdotool(&["windowmove", &window, "0", "0", "windowsize", &window, &width, &height]);
-        size
+        desktop.size = size;
+        wait_for("an effect", || (desktop.title() != "madfx").then_some(()));
+        desktop
     }
 
     fn drag(desktop: &Desktop, when: &str) {

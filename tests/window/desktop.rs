@@ -25,7 +25,9 @@ struct Process(Child);
 impl Drop for Process {
     fn drop(&mut self) {
         // Unlike `Child::kill`, this lets Xvfb remove its socket.
-        let _ = Command::new("sh").arg("-c").arg(format!("kill {}", self.0.id())).status();
+        if let Ok(None) = self.0.try_wait() {
+            let _ = Command::new("sh").arg("-c").arg(format!("kill {}", self.0.id())).status();
+        }
         let _ = self.0.wait();
     }
 }
@@ -238,7 +240,7 @@ impl Desktop {
     /// A place on the first slider's filled part.
     pub fn slider(&self) -> Point {
         const ACCENT: Rgb = [0x3a, 0x6f, 0xd8];
-        const SIDEBAR_WIDTH: usize = 260;
+        const SIDEBAR_WIDTH: usize = 300;
         const TOOLBAR_HEIGHT: usize = 50;
         wait_for("a slider", || {
             let corner = [self.size[0] - SIDEBAR_WIDTH, TOOLBAR_HEIGHT];

@@ -2,9 +2,9 @@
 
 use std::fs;
 
-use crate::ERROR;
 use crate::desktop::wait_for;
 use crate::studio::{LEFT, Studio, reshade, scaled};
+use crate::{ERROR, WARNING};
 
 const LOOK: &str = "; Mine\r
 Techniques=Dim@Dim.fx,Turn@Turn.fx\r
@@ -107,6 +107,22 @@ fn a_stack_with_another_hosts_effect_is_not_saved_as_one() {
     desktop.enter("New.ini");
     wait_for("the refusal", || desktop.screenshot().find(ERROR).next());
     assert!(!studio.path("New.ini").exists());
+}
+
+#[test]
+fn a_copy_that_is_saved_away_from_its_effects_has_a_warning() {
+    let studio = pack();
+    let desktop = studio.open(&["preview", "Look.ini", "in.png"]);
+    desktop.see([50, 0, 100]);
+    assert_eq!(studio.save(&desktop, "ctrl+s", "my fx/Copy.ini"), LOOK.as_bytes());
+    wait_for("the count of warnings", || desktop.screenshot().find(WARNING).next());
+}
+
+#[test]
+fn one_that_names_itself_is_an_error() {
+    let studio = pack();
+    studio.write("Look.ini", "Techniques=Again@Look.ini");
+    studio.open(&["preview", "Look.ini", "in.png"]).see_title("Look.ini (error) - madfx");
 }
 
 #[test]

@@ -97,7 +97,7 @@ impl Request {
 
     /// Starts a dialog for saving at this file.
     pub fn offer(&mut self, path: &Path) {
-        if let (Kind::Save, Some(folder), Some(name)) = (self.kind, path.parent(), path.file_name()) {
+        if let Some((folder, name)) = path.parent().zip(path.file_name()) {
             (self.folder, self.file_name) = (Path::new(".").join(folder), name.to_string_lossy().into_owned());
         }
     }

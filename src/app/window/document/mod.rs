@@ -20,7 +20,7 @@ use egui::Context;
 use madfx::{Effect, LoadOptions, View};
 
 use self::history::History;
-use self::origin::{Browsed, Origin};
+use self::origin::{Browsed, Origin, OriginFile};
 use self::pictures::{Pictures, Wanted};
 use self::sketching::Sketching;
 use self::slot::{News, Slot};
@@ -66,8 +66,7 @@ pub struct Document {
     remembered: HashMap<PathBuf, Step>,
     history: History,
     origin: Option<Origin>,
-    /// Gives the bytes that the origin's file has now.
-    origin_reader: Follower<(u64, PathBuf), (PathBuf, Option<Vec<u8>>)>,
+    origin_file: OriginFile,
     /// Whether the last effect was chosen from the list.
     is_browsing: bool,
     browsed: Option<Browsed>,
@@ -81,12 +80,15 @@ pub struct Document {
     progress: Progress,
 }
 
+/// The generation of the files, the recipe, the frame, and how it is looked at.
+type DrawKey = (u64, Recipe, usize, Request);
+
 /// How far the picture has come. Another stack of effects starts afresh.
 #[derive(Default)]
 struct Progress {
     projector: Arc<Mutex<Projector>>,
     /// A frame comes with its key if a sketch could stand for it.
-    drawer: Follower<(u64, Recipe, usize, Request), (Frame, Option<sketching::Key>)>,
+    drawer: Follower<DrawKey, (Frame, Option<sketching::Key>)>,
     sketching: Sketching,
     /// Its key starts with [`Self::frames`].
     inspector: Follower<(u64, [u32; 2]), Listing>,
@@ -123,7 +125,7 @@ impl Document {
             remembered: HashMap::new(),
             history: History::default(),
             origin: None,
-            origin_reader: Follower::default(),
+            origin_file: OriginFile::default(),
             is_browsing: false,
             browsed: None,
             watcher: Watcher::new(context),

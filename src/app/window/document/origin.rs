@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use egui::Context;
+use madfx::Diagnostic;
 
 use super::Document;
 use super::slot::Slot;
 use crate::app::recipe::preset::reshade::{self, Unpacked};
 use crate::app::recipe::{MOST_STEPS, Recipe, Step};
 use crate::app::window::export::report;
-use crate::app::window::task::Outcome;
+use crate::app::window::task::{Follower, Outcome};
 use crate::app::window::text;
 
 #[derive(Clone)]
@@ -27,6 +28,17 @@ pub struct Origin {
     pub defines: BTreeMap<String, String>,
     pub warnings: Vec<String>,
 }
+
+/// Keeps an eye on the origin's file.
+#[derive(Default)]
+pub struct OriginFile {
+    /// Gives the bytes that it has at a revision of the files.
+    reader: Follower<(u64, PathBuf), Option<Content>>,
+    /// Loads one that has been saved, as it may lie where its effects are not found. Gives a warning.
+    checker: Follower<Content, Option<String>>,
+}
+
+type Content = (PathBuf, Arc<[u8]>);
 
 /// The steps of a preset that was chosen from the list. While they are untouched, the next choice replaces them all.
 pub struct Browsed {
@@ -112,16 +124,19 @@ impl Document {
         let (whole, steps) = (self.fresh_step(path), self.recipe.steps.clone());
         let defines = self.origin.take().map(|origin| origin.defines).unwrap_or_default();
         self.origin = Some(Origin { whole, bytes, steps, is_equal: false, defines, warnings: Vec::new() });
-        self.origin_reader = Default::default();
+        self.origin_file = OriginFile::default();
         Ok(())
     }
 
     /// Opens the preset again if its file has changed, unless the stack has too.
     pub(super) fn receive_origin(&mut self) {
-        let (Some(Ok((path, Some(bytes)))), is_unsaved) = (self.origin_reader.poll(), self.is_unsaved()) else {
+        if let (Some(Ok(warning)), Some(origin)) = (self.origin_file.checker.poll(), &mut self.origin) {
+            origin.warnings.extend(warning);
+        }
+        let (Some(Ok(Some((path, bytes)))), is_unsaved) = (self.origin_file.reader.poll(), self.is_unsaved()) else {
             return;
         };
-        let Some(origin) = self.origin.as_mut().filter(|own| own.path() == path && *own.bytes != bytes) else { return };
+        let Some(origin) = self.origin.as_mut().filter(|own| own.path() == path && own.bytes != bytes) else { return };
         if is_unsaved {
             let name = text::file_name(&path);
             origin.warnings = vec![format!("warning: {name} has changed on disk; open it again to take its changes")];
@@ -134,10 +149,18 @@ impl Document {
 
     pub(super) fn follow_origin(&mut self, context: &Context) {
         let Some(path) = self.origin().map(Path::to_owned) else { return };
-        self.origin_reader.follow(context, (self.revision, path.clone()), move |_| {
+        self.origin_file.reader.follow(context, (self.revision, path.clone()), move |_| {
             let bytes = reshade::read(&path).ok().flatten();
-            Ok((path, bytes))
+            Ok(bytes.map(|bytes| (path, bytes.into())))
         });
+        if let Some(Origin { whole, bytes, is_equal: false, .. }) = self.origin.clone() {
+            self.origin_file.checker.follow(context, (whole.effect.clone(), bytes), move |_| {
+                let name = text::file_name(&whole.effect);
+                let warning =
+                    |error: Diagnostic| format!("warning: {name} does not open where it is saved: {}", error.message());
+                Ok(whole.load().err().map(warning))
+            });
+        }
         self.share_values();
     }
 

@@ -30,9 +30,9 @@ pub enum News {
 }
 
 impl Slot {
-    /// One for an effect that has been loaded already, or else is yet to be.
+    /// One for a technique of a preset, which may be loaded already. A preset that names itself is not unpacked again.
     pub fn loaded(effect: Option<Effect>, revision: u64, step: &Step) -> Self {
-        let mut slot = Self::default();
+        let mut slot = Self { is_whole: true, ..Self::default() };
         if let Some(effect) = effect {
             slot.hold(effect);
             slot.loader.stop_at((revision, step.loading()));
