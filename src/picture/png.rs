@@ -161,7 +161,9 @@ pub(super) fn write(file: &mut Vec<u8>, sheet: Sheet, task: &mut Task<'_>) -> Ou
     if raster.coding.is_fine() {
         swap_bytes(rows.to_mut(), 2);
     }
-    let frames = rows.par_chunks(rows.len() / raster.size[2]).map(|rows| compress(rows, &raster, compression_for(rows, &raster)?));
+    let frames = rows
+        .par_chunks(rows.len() / raster.size[2])
+        .map(|rows| compress(rows, &raster, compression_for(rows, &raster)?));
     let frames: Vec<_> = frames.collect::<Result<_, _>>().map_err(encoding_failure)?;
     for ((still, &duration), index) in frames.iter().zip(&task.durations).zip(task.first as u32..) {
         // Each frame after the first has two numbered chunks.
