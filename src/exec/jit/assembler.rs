@@ -15,6 +15,8 @@ pub(super) enum Operand {
     Vector(Vector),
     /// The first 128 bits.
     Low(Vector),
+    /// The first 256 bits.
+    Half(Vector),
     /// A destination with an AVX-512 mask.
     Masked(Vector, Register),
     /// The same, and zero where the mask is clear.
@@ -26,11 +28,13 @@ pub(super) enum Operand {
     /// The word at `[base + offset]`, in every lane.
     Word(Register, usize),
     /// `[base + index * 4 + offset]`.
-    Indexed(Register, Register, usize),
+    Indexed(Register, Register, isize),
     /// `[base + rcx + offset]`: from the group's own place in a row.
     InRow(Register, usize),
     /// `[base + index * 4]` for each lane's index.
     Scattered(Register, Vector),
+    /// The same, for the indices in the first 256 bits.
+    HalfScattered(Register, Vector),
     Byte(u8),
     /// Extended by its sign where the operation is wider.
     Dword(u32),
@@ -182,6 +186,7 @@ fn build(set: InstructionSet, encodings: Encodings, operands: &[Operand]) -> Opt
     let (code, mut instruction) = (encodings.code(set), Instruction::default());
     let first = if set == InstructionSet::Avx2 { Register::YMM0 } else { Register::ZMM0 };
     let whole = |Vector(number)| first + u32::from(number);
+    let half = |Vector(number)| Register::YMM0 + u32::from(number);
     instruction.set_code(code);
     for (position, &operand) in (0..).zip(operands) {
         let mut register = |register| {
@@ -192,6 +197,7 @@ fn build(set: InstructionSet, encodings: Encodings, operands: &[Operand]) -> Opt
             Operand::Register(named) => register(named),
             Operand::Vector(vector) => register(whole(vector)),
             Operand::Low(Vector(number)) => register(Register::XMM0 + u32::from(number)),
+            Operand::Half(vector) => register(half(vector)),
             Operand::Masked(vector, mask) | Operand::Zeroed(vector, mask) => {
                 let kind = register(whole(vector));
                 instruction.set_op_mask(mask);
@@ -215,6 +221,7 @@ fn build(set: InstructionSet, encodings: Encodings, operands: &[Operand]) -> Opt
                 kind
             }
             Operand::Scattered(base, indices) => address(&mut instruction, base, whole(indices), 0)?,
+            Operand::HalfScattered(base, indices) => address(&mut instruction, base, half(indices), 0)?,
             Operand::Byte(byte) => {
                 instruction.set_immediate8(byte);
                 OpKind::Immediate8
@@ -229,11 +236,17 @@ fn build(set: InstructionSet, encodings: Encodings, operands: &[Operand]) -> Opt
     Some(instruction)
 }
 
-fn address(instruction: &mut Instruction, base: Register, index: Register, offset: usize) -> Option<OpKind> {
+fn address(
+    instruction: &mut Instruction,
+    base: Register,
+    index: Register,
+    offset: impl TryInto<i32>,
+) -> Option<OpKind> {
+    let offset = offset.try_into().ok()?;
     instruction.set_memory_base(base);
     instruction.set_memory_index(index);
     instruction.set_memory_index_scale(if index == Register::None { 1 } else { 4 });
-    instruction.set_memory_displacement64(u64::from(i32::try_from(offset).ok()?.unsigned_abs()));
+    instruction.set_memory_displacement64(i64::from(offset).cast_unsigned());
     instruction.set_memory_displ_size(u32::from(offset != 0));
     Some(OpKind::Memory)
 }

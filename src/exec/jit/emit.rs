@@ -12,6 +12,7 @@ use super::encodings::{AND, InstructionSet, OR, STORE};
 use super::fetch::KnownReads;
 use super::idioms::Selector;
 use super::loops::OpenLoop;
+use super::prefetch::Prefetches;
 use super::registers::{Contents, Need, Registers, TEMPORARIES};
 use super::scattered::{Pairs, WAITING};
 use super::{MAX_GROUP, MAX_LANES};
@@ -48,6 +49,7 @@ pub(super) struct Emitter<'a> {
     pub first_table: usize,
     pub known_reads: KnownReads,
     pub pairs: Pairs,
+    pub prefetches: Prefetches,
     /// The image whose address is in `r11`, and the start of a row if that has been added.
     pub pointed_at: Option<(usize, Option<Value>)>,
     /// For each block, a condition whose selector is at hand.
@@ -87,6 +89,7 @@ pub(super) fn emit(
         first_table,
         known_reads: KnownReads::new(program, &tape),
         pairs: Pairs::find(program),
+        prefetches: Prefetches::find(program, lengths),
         pointed_at: None,
         selectors: [None; MAX_GROUP],
         tables,

@@ -44,6 +44,14 @@ impl InstructionSet {
         }
     }
 
+    /// The most words of a table that permutes choose from sooner than they can be read one by one.
+    pub fn longest_permuted_table(self) -> usize {
+        match self {
+            Self::Avx2 => 8,
+            Self::Avx512 => 256,
+        }
+    }
+
     /// Whether an instruction can leave out the lanes that a mask register does.
     pub fn has_masks(self) -> bool {
         self == Self::Avx512

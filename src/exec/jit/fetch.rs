@@ -134,19 +134,21 @@ impl Emitter<'_> {
         let (words, set) = (&self.program.tables[table.0 as usize], self.code.set);
         let (index, last) = (self.in_register(index), self.splat(words.len() as u32 - 1));
         let result = self.result(value);
-        let Some(span) = [set.lanes(), set.window()].into_iter().find(|&span| words.len() <= span) else {
+        if words.len() > set.longest_permuted_table() {
             asm!(self.code, UINT_MIN, TEMPORARIES[0], index, last);
             self.point_at(self.first_table + table.0 as usize, None);
             self.read_each(result, TEMPORARIES[0].into());
             return result;
-        };
+        }
         let mut padded = words.to_vec();
-        padded.resize(span, 0);
         asm!(self.code, UINT_MIN, result, index, last);
-        asm!(self.code, Lea_r64_m, R11, Operand::Memory(R8, self.data.constant(&padded)));
-        self.pointed_at = None;
-        asm!(self.code, Xor_r32_rm32, EAX, EAX);
-        self.code.permute_from_memory(result, span);
+        if words.len() <= set.lanes() {
+            padded.resize(set.lanes(), 0);
+            asm!(self.code, PERMUTE, result, result, Operand::Memory(R8, self.data.constant(&padded)));
+        } else {
+            padded.resize(words.len().next_multiple_of(set.window()), 0);
+            self.permute_windows(result, &padded);
+        }
         result
     }
 
@@ -167,7 +169,7 @@ impl Emitter<'_> {
         }
         if let Some(order) = reads.order {
             asm!(self.code, LOAD, result, self.column(order));
-            self.code.permute_from_memory(result, reads.span);
+            self.code.permute_from_memory(result, 0, reads.span);
         } else {
             asm!(self.code, LOAD, result, Operand::Indexed(R11, RAX, 0));
         }

@@ -3,13 +3,15 @@
 //! A condition is a vector in both. AVX-512 blends by a mask register, of which each block has one for its latest
 //! condition.
 
-use iced_x86::Code::*;
+use iced_x86::Code::{self, *};
 use iced_x86::Register::{self, K1, K6, K7, R8, R11, RAX};
 
 use super::assembler::{Assembler, Operand, Vector, asm};
 use super::emit::Emitter;
 use super::encodings::InstructionSet::{Avx2, Avx512};
-use super::encodings::{BROADCAST, COMPARE, Encodings, LOAD, MUL, OR, PERMUTE, SHUFFLE_BYTES, XOR};
+use super::encodings::{
+    BROADCAST, COMPARE, Encodings, INT_EQUAL, LOAD, MUL, OR, PERMUTE, SHIFT_RIGHT, SHUFFLE_BYTES, STORE, XOR,
+};
 use super::registers::{Need, TEMPORARIES};
 use crate::ir::Value;
 
@@ -17,6 +19,8 @@ use crate::ir::Value;
 const TEMPORARY_MASK: Register = K7;
 /// Always has the low byte of each half of a word.
 const EVEN_BYTES: Register = K6;
+/// AVX-512's choice among the words of two vectors, which overwrites the numbers that choose.
+const PERMUTE_TWO: Code = EVEX_Vpermi2ps_zmm_k1z_zmm_zmmm512b32;
 
 /// A condition that is ready for [`Assembler::blend`].
 #[derive(Clone, Copy)]
@@ -88,16 +92,15 @@ impl Assembler {
         }
     }
 
-    /// Replaces each lane's number with that one of the `span` words from `r11[rax]`, and reads no others.
+    /// Replaces each lane's number with that one of the `span` words from `r11[rax + skipped]`, and reads no others.
     /// `span` is a vector or a window. Overwrites the second temporary.
-    pub fn permute_from_memory(&mut self, order: Vector, span: usize) {
-        let first = Operand::Indexed(R11, RAX, 0);
+    pub fn permute_from_memory(&mut self, order: Vector, skipped: usize, span: usize) {
+        let words = |skipped: usize| Operand::Indexed(R11, RAX, (skipped * size_of::<u32>()).cast_signed());
         if span == self.set.lanes() {
-            return asm!(self, PERMUTE, order, order, first);
+            return asm!(self, PERMUTE, order, order, words(skipped));
         }
-        let second = Operand::Indexed(R11, RAX, self.set.vector_bytes());
-        asm!(self, LOAD, TEMPORARIES[1], first);
-        asm!(self, EVEX_Vpermi2ps_zmm_k1z_zmm_zmmm512b32, order, TEMPORARIES[1], second);
+        asm!(self, LOAD, TEMPORARIES[1], words(skipped));
+        asm!(self, PERMUTE_TWO, order, TEMPORARIES[1], words(skipped + self.set.lanes()));
     }
 
     /// Reads from `r11` at the indices in the first temporary. Overwrites the second.
@@ -160,6 +163,45 @@ impl Emitter<'_> {
         let result = self.result(value);
         asm!(self.code, MUL, mask.map_or(result.into(), |mask| Operand::Zeroed(result, mask)), vectors[0], vectors[1]);
         result
+    }
+
+    /// Replaces each lane's number with that word of `table`, a window at a time. For a set with masks.
+    pub fn permute_windows(&mut self, order: Vector, table: &[u32]) {
+        let ([numbers, first_half], set) = (TEMPORARIES, self.code.set);
+        let start = self.data.constant(table);
+        asm!(self.code, SHIFT_RIGHT, numbers, order, self.splat(set.window().ilog2()));
+        for number in 0..table.len() / set.window() {
+            let half = |half: usize| Operand::Memory(R8, start + (2 * number + half) * set.vector_bytes());
+            asm!(self.code, INT_EQUAL, TEMPORARY_MASK, numbers, self.splat(number as u32));
+            asm!(self.code, LOAD, first_half, half(0));
+            asm!(self.code, PERMUTE_TWO, Operand::Masked(order, TEMPORARY_MASK), first_half, half(1));
+        }
+    }
+
+    /// Reads two words from `r11` at each index in the first temporary, for AVX-512, whose gathers take no longer
+    /// for a pair than for a word. Overwrites the temporaries.
+    pub fn gather_pairs(&mut self, firsts: Vector, seconds: Operand) {
+        let [indices, upper] = TEMPORARIES;
+        for pairs in [firsts, upper] {
+            if pairs == upper {
+                asm!(
+                    self.code,
+                    EVEX_Vextracti64x4_ymmm256_k1z_zmm_imm8,
+                    Operand::Half(indices),
+                    indices,
+                    Operand::Byte(1)
+                );
+            }
+            asm!(self.code, XOR, pairs, pairs, pairs);
+            asm!(self.code, VEX_Kxnorw_kr_kr_kr, TEMPORARY_MASK, Register::K0, Register::K0);
+            let (to, from) = (Operand::Masked(pairs, TEMPORARY_MASK), Operand::HalfScattered(R11, indices));
+            asm!(self.code, EVEX_Vpgatherdq_zmm_k1_vm32y, to, from);
+        }
+        asm!(self.code, LOAD, indices, self.constant(|lane| 2 * lane + 1));
+        asm!(self.code, PERMUTE_TWO, indices, firsts, upper);
+        asm!(self.code, STORE, seconds, indices);
+        asm!(self.code, LOAD, indices, self.constant(|lane| 2 * lane));
+        asm!(self.code, EVEX_Vpermt2ps_zmm_k1z_zmm_zmmm512b32, firsts, indices, upper);
     }
 
     /// The pattern for [`SHUFFLE_BYTES`] that puts byte `from` of each word at `to`, and zero elsewhere.

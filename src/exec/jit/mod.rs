@@ -22,6 +22,7 @@ mod fetch;
 mod idioms;
 mod loops;
 mod operations;
+mod prefetch;
 mod registers;
 mod scattered;
 

@@ -1,6 +1,6 @@
 //! Reads texels at indices that only the running code knows. Those of a block often lie within one window even so.
 //!
-//! With AVX2, a texel that is read together with the one after it, as by a linear filter, is loaded as a pair.
+//! A texel that is read together with the one after it, as by a linear filter, is loaded as a pair.
 
 use iced_x86::Code::*;
 use iced_x86::Register::{EAX, R11, RAX};
@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::assembler::{Operand, Vector, asm};
 use super::emit::Emitter;
-use super::encodings::InstructionSet::Avx2;
+use super::encodings::InstructionSet::{Avx2, Avx512};
 use super::encodings::*;
 use super::registers::TEMPORARIES;
 use crate::ir::{Binary, Op, Program, Value};
@@ -51,22 +51,22 @@ impl Emitter<'_> {
         asm!(self.code, INT_ADD, TEMPORARIES[0], self.in_register(column), self.source(row_start));
         let (result, length) = (self.result(value), self.lengths[image]);
         let second = self.pairs.seconds.get(&self.program.op(value)).copied();
-        match second.filter(|_| self.code.set == Avx2 && length > Avx2.window()) {
-            Some(second) => self.read_pairs(result, second, length),
-            None => self.read_singles(result, length),
+        let pitch = self.prefetches.pitch(value);
+        match second.filter(|_| length > self.code.set.window()) {
+            Some(second) => self.read_pairs(result, second, length, pitch),
+            None => self.read_singles(result, length, pitch),
         }
         result
     }
 
     /// Reads at the indices in the first temporary.
-    fn read_singles(&mut self, result: Vector, length: usize) {
+    fn read_singles(&mut self, result: Vector, length: usize, pitch: Option<usize>) {
         let ([indices, _], window) = (TEMPORARIES, self.code.set.window());
         let (scattered, done) = (self.code.label(), self.code.label());
         if let Some(last_start) = length.checked_sub(window) {
-            self.find_window(result, last_start);
+            self.find_window(result, last_start, pitch);
             self.code.jump(Jne_rel32_64, scattered);
-            asm!(self.code, FIRST_LANE, EAX, Operand::Low(TEMPORARIES[1]));
-            self.code.permute_from_memory(result, window);
+            self.code.permute_from_memory(result, 0, window);
             self.code.jump(Jmp_rel32_64, done);
         }
         self.code.place(scattered);
@@ -75,9 +75,9 @@ impl Emitter<'_> {
         self.code.place(done);
     }
 
-    /// Puts the start of a window in the second temporary, and each index's place within it in `places`.
-    /// Sets the zero flag if all are within it.
-    fn find_window(&mut self, places: Vector, last_start: usize) {
+    /// Puts the start of a window in `rax`, and each index's place within it in `places`. Sets the zero flag if all are
+    /// within it. With the `pitch` of the image's rows, it prefetches what lies around. Overwrites the second temporary.
+    fn find_window(&mut self, places: Vector, last_start: usize, pitch: Option<usize>) {
         let ([indices, start], set) = (TEMPORARIES, self.code.set);
         if set.window() > set.lanes() {
             // With room to spare it is centred on the middle lane, so that it also serves a mirrored picture.
@@ -89,6 +89,8 @@ impl Emitter<'_> {
             asm!(self.code, VEX_Vbroadcastss_ymm_xmm, start, Operand::Low(indices));
         }
         asm!(self.code, UINT_MIN, start, start, self.splat(last_start as u32));
+        asm!(self.code, FIRST_LANE, EAX, Operand::Low(start));
+        pitch.into_iter().for_each(|pitch| self.prefetch_around_window(pitch));
         asm!(self.code, INT_SUB, places, indices, start);
         let beyond = self.splat(!(set.window() as u32 - 1));
         self.code.test_bits(places, beyond);
@@ -114,43 +116,36 @@ impl Emitter<'_> {
     }
 
     /// Reads at the indices in the first temporary, and leaves the words after those waiting for `second`.
-    fn read_pairs(&mut self, result: Vector, second: Value, length: usize) {
+    fn read_pairs(&mut self, result: Vector, second: Value, length: usize, pitch: Option<usize>) {
         if self.registers.block == 0 {
             self.pairs.latest = (self.pairs.latest + 1) % WAITING;
             self.pairs.waiting[self.pairs.latest] = Some(second);
         }
         let ([indices, other], waiting) = (TEMPORARIES, self.waiting_word(self.pairs.latest));
-        let [scattered, at_end, done] = [(); 3].map(|()| self.code.label());
-        self.find_window(result, length - Avx2.window() - 1);
+        let ([scattered, at_end, done], window) = ([(); 3].map(|()| self.code.label()), self.code.set.window());
+        self.find_window(result, length - window - 1, pitch);
         self.code.jump(Jne_rel32_64, scattered);
-        asm!(self.code, FIRST_LANE, EAX, Operand::Low(other));
-        asm!(self.code, PERMUTE, other, result, Operand::Indexed(R11, RAX, size_of::<u32>()));
-        asm!(self.code, STORE, waiting, other);
-        asm!(self.code, PERMUTE, result, result, Operand::Indexed(R11, RAX, 0));
+        self.code.load(indices, result.into());
+        self.code.permute_from_memory(indices, 1, window);
+        asm!(self.code, STORE, waiting, indices);
+        self.code.permute_from_memory(result, 0, window);
         self.code.jump(Jmp_rel32_64, done);
 
         self.code.place(scattered);
-        let stored = self.in_memory(indices.into());
         asm!(self.code, UINT_MIN, other, indices, self.splat(length as u32 - 2));
         asm!(self.code, XOR, other, other, indices);
         self.code.test_bits(other, other.into());
         self.code.jump(Jne_rel32_64, at_end);
-        for (pairs, first) in [(indices, 0), (other, 2)] {
-            for (half, lane) in [(pairs, first), (result, first + 4)].map(|(half, lane)| (Operand::Low(half), lane)) {
-                asm!(self.code, VEX_Vmovq_xmm_xmmm64, half, self.word_at(stored, lane));
-                asm!(self.code, VEX_Vmovhps_xmm_xmm_m64, half, half, self.word_at(stored, lane + 1));
-            }
-            self.join(pairs, result);
+        match self.code.set {
+            Avx2 => self.load_pairs(result, waiting),
+            Avx512 => self.gather_pairs(result, waiting),
         }
-        let [evens, odds] = [0x88, 0xdd].map(Operand::Byte);
-        asm!(self.code, VEX_Vshufps_ymm_ymm_ymmm256_imm8, result, indices, other, odds);
-        asm!(self.code, STORE, waiting, result);
-        asm!(self.code, VEX_Vshufps_ymm_ymm_ymmm256_imm8, result, indices, other, evens);
         self.code.place(done);
 
         // A pair would reach past the image, so each word is clamped by itself.
         self.code.set_cold(true);
         self.code.place(at_end);
+        let stored = self.in_memory(indices.into());
         for step in [1, 0] {
             self.code.load(indices, stored);
             asm!(self.code, INT_ADD, indices, indices, self.splat(step));
@@ -162,6 +157,22 @@ impl Emitter<'_> {
         }
         self.code.jump(Jmp_rel32_64, done);
         self.code.set_cold(false);
+    }
+
+    /// [`Self::gather_pairs`] with plain loads, for AVX2.
+    fn load_pairs(&mut self, firsts: Vector, seconds: Operand) {
+        let ([low, high], indices) = (TEMPORARIES, self.in_memory(TEMPORARIES[0].into()));
+        for (pairs, first) in [(low, 0), (high, 2)] {
+            for (half, lane) in [(pairs, first), (firsts, first + 4)].map(|(half, lane)| (Operand::Low(half), lane)) {
+                asm!(self.code, VEX_Vmovq_xmm_xmmm64, half, self.word_at(indices, lane));
+                asm!(self.code, VEX_Vmovhps_xmm_xmm_m64, half, half, self.word_at(indices, lane + 1));
+            }
+            self.join(pairs, firsts);
+        }
+        let [evens, odds] = [0x88, 0xdd].map(Operand::Byte);
+        asm!(self.code, VEX_Vshufps_ymm_ymm_ymmm256_imm8, firsts, low, high, odds);
+        asm!(self.code, STORE, seconds, firsts);
+        asm!(self.code, VEX_Vshufps_ymm_ymm_ymmm256_imm8, firsts, low, high, evens);
     }
 
     /// Makes the low half of `upper` the high half of `whole`.
