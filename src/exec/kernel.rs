@@ -4,12 +4,12 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use fearless_simd::Level;
-use rayon::prelude::*;
 
+use super::bands::draw_rows;
 use super::interpreter::{Interpreter, LANES, Machine};
 #[cfg(target_arch = "x86_64")]
 use super::jit::Jit;
-use super::worker::{Rows, Worker, split_off};
+use super::worker::Worker;
 use super::{Endless, Texels};
 use crate::ir::{Axis, Program, Step};
 use crate::opt::{RowLayout, Separable, Shared, Tabulated, Unrolling, share, tabulate_bytes};
@@ -18,9 +18,7 @@ use crate::source::{Fault, Span, limits};
 /// Machine code takes about as long to make as interpreting this many pixels does.
 const PIXELS_TO_REPAY_JIT: usize = 8192;
 /// Less work than this, in operations, is done sooner than another thread can be woken.
-const WORK_TO_REPAY_THREADS: usize = 400_000;
-/// Enough bands that cores which are slowed by other work still finish together.
-const BANDS_PER_THREAD: usize = 32;
+const WORK_TO_REPAY_A_THREAD: usize = 400_000;
 
 /// How pixels are computed. Every executor gives the same bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -152,23 +150,12 @@ impl Kernel {
         let pixels = self.pixels_drawn.fetch_add(width * height, Ordering::Relaxed).saturating_add(width * height);
         let wants_jit =
             self.executor == Executor::MachineCode || self.executor == Executor::Auto && pixels >= PIXELS_TO_REPAY_JIT;
-        let start_thread = || Worker::new(self, images, wants_jit);
-        let draw_band = |worker: &mut Worker<'_>, first_row: usize, mut band: Rows<'_>| {
-            for row in first_row..first_row + band[0].len() / width {
-                if cancel.load(Ordering::Relaxed) {
-                    return Err(Stop::Cancelled);
-                }
-                worker.draw_row(row, &mut split_off(&mut band, width))?;
-            }
-            Ok(())
-        };
-        let mut rest: Rows<'_> = planes.into();
-        if (width * height).saturating_mul(self.cost + 8) < WORK_TO_REPAY_THREADS {
-            return draw_band(&mut start_thread(), 0, rest);
-        }
-        let rows = height.div_ceil(rayon::current_num_threads() * BANDS_PER_THREAD);
-        let bands: Vec<_> = (0..height).step_by(rows).map(|row| (row, split_off(&mut rest, rows * width))).collect();
-        bands.into_par_iter().try_for_each_init(start_thread, |worker, (row, band)| draw_band(worker, row, band))
+        let repaid = (width * height).saturating_mul(self.cost + 8) / WORK_TO_REPAY_A_THREAD;
+        let threads = if repaid == 0 { 1 } else { rayon::current_num_threads().min(1 + repaid) };
+        let start = || Worker::new(self, images, wants_jit);
+        draw_rows(planes.into(), self.size, threads, start, |worker, row, planes| {
+            if cancel.load(Ordering::Relaxed) { Err(Stop::Cancelled) } else { Ok(worker.draw_row(row, planes)?) }
+        })
     }
 
     /// Whether the draws so far needed no interpreter. Nothing else shows it, as the bytes are the same.

@@ -3,6 +3,7 @@
 //! A bound program has no inputs but the pixel's position, no [`Op::Sample`](crate::ir::Op) and no derivatives.
 //! [`scalar`] defines what it computes. The [`interpreter`] and, on x86-64, the [`jit`] give the same bytes faster.
 
+mod bands;
 mod interpreter;
 #[cfg(target_arch = "x86_64")]
 mod jit;

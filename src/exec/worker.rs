@@ -2,20 +2,13 @@
 
 use smallvec::SmallVec;
 
+use super::bands::Rows;
 use super::interpreter::{LANES, Machine};
 #[cfg(target_arch = "x86_64")]
 use super::jit::Runner;
 use super::scalar::Evaluator;
 use super::{Endless, Executor, Fuel, Kernel, Texels};
 use crate::opt::RowLayout;
-
-/// The same rows of each plane that a kernel writes.
-pub(super) type Rows<'a> = SmallVec<[&'a mut [[u8; 4]]; 4]>;
-
-/// Takes up to `length` words from the front of each plane.
-pub(super) fn split_off<'a>(planes: &mut Rows<'a>, length: usize) -> Rows<'a> {
-    planes.iter_mut().filter_map(|plane| plane.split_off_mut(..length.min(plane.len()))).collect()
-}
 
 pub(super) struct Worker<'a> {
     images: &'a [Texels<'a>],

@@ -3,6 +3,8 @@
 use std::array::from_fn;
 use std::ops::Range;
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::frame::{PixelCentres, Topology};
 use crate::front::effect::words::Cull;
 
@@ -14,6 +16,9 @@ type Position = [f64; 4];
 
 /// A change for each column, a change for each row, and the value at pixel (0, 0).
 type Slopes = [f64; 3];
+
+/// From the top: a row, and its columns. A point's one span takes no allocation.
+type Spans = SmallVec<[(usize, Range<usize>); 1]>;
 
 /// The pixels that primitives are drawn on.
 #[derive(Clone, Copy, Debug)]
@@ -31,8 +36,7 @@ pub(super) struct Primitive {
     weights: [Slopes; 3],
     pub has_perspective: bool,
     pub is_clockwise: bool,
-    /// From the top: a row, and its columns.
-    pub spans: Vec<(usize, Range<usize>)>,
+    pub spans: Spans,
 }
 
 /// A value over a primitive: its slopes, and a last term that is added once they are divided by those of 1 / w.
@@ -104,14 +108,17 @@ impl Screen {
         position: impl Fn(usize) -> [f32; 4],
     ) -> Option<Primitive> {
         let corners = topology.corners(index);
-        let positions = corners.map(|corner| position(corner).map(f64::from));
-        if !positions.as_flattened().iter().all(|number| number.is_finite()) {
-            return None;
-        }
+        let finite = |corner: usize| {
+            let [x, y, z, w] = position(corners[corner]);
+            let position: Position = [x.into(), y.into(), z.into(), w.into()];
+            position.iter().all(|number| number.is_finite()).then_some(position)
+        };
         let primitive = match topology {
-            Topology::Points => self.point(corners, positions[0]),
-            Topology::Lines | Topology::LineStrip => self.line(corners, [positions[0], positions[1]]),
-            Topology::Triangles | Topology::TriangleStrip => self.triangle(corners, positions),
+            Topology::Points => self.point(corners, finite(0)?),
+            Topology::Lines | Topology::LineStrip => self.line(corners, [finite(0)?, finite(1)?]),
+            Topology::Triangles | Topology::TriangleStrip => {
+                self.triangle(corners, [finite(0)?, finite(1)?, finite(2)?])
+            }
         };
         primitive.filter(|primitive| !primitive.spans.is_empty())
     }
@@ -124,7 +131,9 @@ impl Screen {
 
     fn snap(self, position: &Position) -> [i64; 2] {
         let [x, y, w] = self.project(position);
-        [x, y].map(|coordinate| (coordinate / w * SUBPIXELS as f64).round().clamp(-1e9, 1e9) as i64)
+        // `round` would be a call.
+        let nearest = |fine: f64| (fine.clamp(-1e9, 1e9) + 0.5f64.copysign(fine)) as i64;
+        [nearest(x / w * SUBPIXELS as f64), nearest(y / w * SUBPIXELS as f64)]
     }
 
     /// The span of the pixel whose centre is nearest, if that is on the screen.
@@ -138,7 +147,7 @@ impl Screen {
         let span =
             self.pixel(self.snap(&position)).filter(|_| PLANES.iter().all(|distance| distance(&position) >= 0.0))?;
         let weights = [[0.0, 0.0, 1.0], [0.0; 3], [0.0; 3]];
-        Some(Primitive { corners, weights, has_perspective: false, is_clockwise: true, spans: vec![span] })
+        Some(Primitive { corners, weights, has_perspective: false, is_clockwise: true, spans: smallvec![span] })
     }
 
     /// One pixel for each step along the longer axis, from the start up to but not including the end.
@@ -190,7 +199,7 @@ impl Screen {
     }
 
     /// The spans of a convex polygon. Top and left edges count as inside.
-    fn spans(self, polygon: &[[i64; 2]]) -> Option<Vec<(usize, Range<usize>)>> {
+    fn spans(self, polygon: &[[i64; 2]]) -> Option<Spans> {
         let row_from = |fine: i64| divide_up(fine, SUBPIXELS).clamp(0, self.size[1] as i64);
         let rows = || polygon.iter().map(|corner| row_from(corner[1]));
         let first = rows().min()?;

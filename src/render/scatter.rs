@@ -228,8 +228,8 @@ struct Batch {
     primitives: usize,
     /// For each pixel of the targets, how many of the fragments are on it.
     counts: Vec<u16>,
-    /// For each fragment, how many before it are on its pixel, and its number.
-    turns: Vec<(u16, u16)>,
+    /// The numbers of the fragments that are first on their pixel, then of those that are second, and so on.
+    turns: Vec<Vec<u16>>,
 }
 
 impl Scatter {
@@ -253,7 +253,7 @@ impl Scatter {
             fragments: 0,
             primitives: 0,
             counts: vec![0; targets[0].len()],
-            turns: Vec::new(),
+            turns: vec![Vec::new(); BATCH],
         };
         let (mut first, mut shaded, mut drawn) = (0, Vec::new(), 0);
         for index in 0..self.topology.primitives(self.count) {
@@ -321,9 +321,9 @@ impl Scatter {
         };
         let shaded = self.pixel.run(for_pixel, cancel)?;
         // A fragment must see what the one before it left, so those of one pixel take turns.
-        batch.turns.sort_by_key(|&(turn, _)| turn);
-        for together in batch.turns.chunk_by(|a, b| a.0 == b.0).flat_map(|turn| turn.chunks(MOST_MERGED)) {
-            let number = |column: usize| together[column.min(together.len() - 1)].1;
+        for together in batch.turns.iter().take_while(|turn| !turn.is_empty()).flat_map(|turn| turn.chunks(MOST_MERGED))
+        {
+            let number = |column: usize| together[column.min(together.len() - 1)];
             let merging: [_; MOST_MERGED] = from_fn(|column| u32::from(number(column)).to_le_bytes());
             let for_merge = |id| match self.after.iter().position(|&own| own == id) {
                 Some(target) => &targets[target][..],
@@ -335,7 +335,7 @@ impl Scatter {
                 LEAST_MERGED.. => self.merge.run(for_merge, cancel)?,
                 count => self.merge.run_first(count, for_merge)?,
             };
-            for (column, &(_, fragment)) in together.iter().enumerate() {
+            for (column, &fragment) in together.iter().enumerate() {
                 let place = u32::from_le_bytes(list[3 * BATCH + usize::from(fragment)]) as usize;
                 batch.counts[place] = 0;
                 targets
@@ -344,7 +344,7 @@ impl Scatter {
                     .for_each(|(target, words)| target[place] = words[column]);
             }
         }
-        batch.turns.clear();
+        batch.turns.iter_mut().take_while(|turn| !turn.is_empty()).for_each(Vec::clear);
         (batch.fragments, batch.primitives) = (0, 0);
         Ok(())
     }
@@ -356,7 +356,7 @@ impl Batch {
         for (list, word) in self.list.chunks_mut(BATCH).zip(words) {
             list[self.fragments] = word.to_le_bytes();
         }
-        self.turns.push((self.counts[index], self.fragments as u16));
+        self.turns[usize::from(self.counts[index])].push(self.fragments as u16);
         self.counts[index] += 1;
         self.fragments += 1;
     }
