@@ -152,6 +152,7 @@ impl Emitter<'_> {
                 self.registers.block = block;
                 let word = self.in_register_or(value, TEMPORARIES[0]);
                 asm!(self.code, STORE, self.in_row(0), word);
+                self.prefetch_along_row();
             }
         }
         asm!(self.code, Add_rm64_imm32, RCX, Operand::Dword((self.group * self.code.set.vector_bytes()) as u32));

@@ -73,6 +73,7 @@ impl Emitter<'_> {
     pub fn defer_read(&mut self, value: Value) -> bool {
         if let Op::Fetch(image, [column, row_start]) = self.program.op(value)
             && self.known_reads.is_operand[value.index()]
+            && !self.prefetches.leads_row(value)
             && let Op::Input(_) = self.program.op(column)
             && let Some(Plan::Shifted(shift)) = self.plan_reads(image.into(), column, row_start)
         {
@@ -121,6 +122,9 @@ impl Emitter<'_> {
                 let columns = self.home(column);
                 self.read_each(result, columns);
             }
+        }
+        if self.prefetches.leads_row(value) {
+            self.prefetch_along_row();
         }
         result
     }

@@ -1,12 +1,11 @@
-//! Asks for texels before they are read.
+//! Asks for memory before it is needed. A prefetch never faults, so its address may lie outside the image.
 //!
-//! A warp walks across an image's rows, which the processor cannot foresee, and a gather then spends most of its time
-//! waiting for memory. But the next row of the picture reads beside where this one does, in one of four directions.
-//! A prefetch never faults, so its address may lie outside the image.
+//! The processor follows a row only to the end of a page, and a warp not at all. But the next row of a warped picture
+//! reads beside where this one does, in one of four directions.
 
 use iced_x86::Code::Prefetcht0_m8;
 use iced_x86::Register::{R11, RAX};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assembler::{Operand, asm};
 use super::emit::Emitter;
@@ -16,38 +15,51 @@ use crate::ir::{Binary, Op, Program, Value};
 const LEAST_LENGTH: usize = 1 << 17;
 /// Further reads of an image are mostly near those before.
 const MOST_IN_IMAGE: usize = 4;
-/// How many columns and rows away to ask. The first is a cache line.
-const REACH: [usize; 2] = [16, 4];
+/// In words.
+const CACHE_LINE: usize = 16;
+/// How many words ahead to ask along a row.
+const AHEAD: usize = 512;
+/// How many rows above and below a warped read to ask.
+const ROWS_AWAY: usize = 4;
 
-/// The reads that prefetch, each with the words in a row of its image.
-pub(super) struct Prefetches(FxHashMap<Value, usize>);
+/// The reads that prefetch.
+#[derive(Default)]
+pub(super) struct Prefetches {
+    /// The first of each row that is known beforehand.
+    along_rows: FxHashSet<Value>,
+    /// Each with the words in a row of its image.
+    warped: FxHashMap<Value, usize>,
+}
 
 impl Prefetches {
     pub fn find(program: &Program, lengths: &[usize]) -> Self {
-        let (mut pitches, mut places) = (FxHashMap::default(), vec![Vec::<[Value; 2]>::new(); lengths.len()]);
+        let (mut found, mut rows) = (Self::default(), FxHashSet::default());
+        let mut warped_columns = vec![Vec::new(); lengths.len()];
         for (value, op) in program.computed() {
             let Op::Fetch(image, [column, row_start]) = op else { continue };
-            let earlier = &mut places[usize::from(image)];
-            if lengths[usize::from(image)] >= LEAST_LENGTH
-                && earlier.len() < MOST_IN_IMAGE
-                && earlier.iter().all(|place| place[0] != column && place[1] != row_start)
-                && let Some(pitch) = pitch_of(program, row_start)
-                && !is_next_column(program, column)
+            let columns = &mut warped_columns[usize::from(image)];
+            if lengths[usize::from(image)] < LEAST_LENGTH || !rows.insert((image, row_start)) {
+                continue;
+            } else if let Op::Input(_) = program.op(row_start) {
+                found.along_rows.insert(value);
+            } else if let Some(pitch) = pitch_of(program, row_start)
+                && columns.len() < MOST_IN_IMAGE
+                && !columns.contains(&column)
             {
-                earlier.push([column, row_start]);
-                pitches.insert(value, pitch);
+                columns.push(column);
+                found.warped.insert(value, pitch);
             }
         }
-        Self(pitches)
+        found
+    }
+
+    pub fn leads_row(&self, read: Value) -> bool {
+        self.along_rows.contains(&read)
     }
 
     pub fn pitch(&self, read: Value) -> Option<usize> {
-        self.0.get(&read).copied()
+        self.warped.get(&read).copied()
     }
-}
-
-fn is_next_column(program: &Program, column: Value) -> bool {
-    matches!(program.op(column), Op::Binary(Binary::IntAdd, _))
 }
 
 /// What a row's number was multiplied by, if each pixel computes its own.
@@ -61,9 +73,17 @@ fn pitch_of(program: &Program, row_start: Value) -> Option<usize> {
 }
 
 impl Emitter<'_> {
+    /// For the row at `r11`, once in each cache line.
+    pub fn prefetch_along_row(&mut self) {
+        if (self.registers.block * self.code.set.lanes()).is_multiple_of(CACHE_LINE) {
+            asm!(self.code, Prefetcht0_m8, self.in_row(AHEAD));
+        }
+    }
+
     /// For the window at `r11[rax]`.
     pub fn prefetch_around_window(&mut self, pitch: usize) {
-        let [middle, across, down] = [self.code.set.window() / 2, REACH[0], REACH[1] * pitch].map(usize::cast_signed);
+        let [middle, across, down] =
+            [self.code.set.window() / 2, CACHE_LINE, ROWS_AWAY * pitch].map(usize::cast_signed);
         for words in [middle - across, middle + across, middle - down, middle + down] {
             asm!(self.code, Prefetcht0_m8, Operand::Indexed(R11, RAX, words * size_of::<u32>().cast_signed()));
         }
