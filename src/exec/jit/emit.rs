@@ -22,10 +22,6 @@ use crate::source::limits;
 
 /// A mispredicted guard costs about this many operations.
 const LEAST_SAVING: usize = 16;
-/// Room for a mask at each depth of loop.
-const MASKS: usize = limits::LOOP_NESTING.most + 1;
-/// After the masks come the texels that wait, and the indices of a read.
-const FIRST_SLOT: usize = MASKS + WAITING + 1;
 
 pub(super) struct Emitted {
     pub bytes: Vec<u8>,
@@ -59,6 +55,8 @@ pub(super) struct Emitter<'a> {
     /// Where the tables that have been asked for are.
     table_offsets: FxHashMap<Value, usize>,
     pub slots: Slots,
+    /// How many loops are open at most. Each has a mask in the scratch memory.
+    masks: usize,
     /// The position in the tape at which each value is computed.
     computed_at: Vec<usize>,
     pub group: usize,
@@ -96,13 +94,14 @@ pub(super) fn emit(
         size,
         table_offsets: FxHashMap::default(),
         slots,
+        masks: deepest_loop(&tape),
         computed_at: vec![0; program.ops.len()],
         group,
         guards: Vec::new(),
         loops: Vec::new(),
     };
     emitter.function(&tape)?;
-    let scratch_words = emitter.scratch_index(FIRST_SLOT + emitter.slots.count, 0) * set.lanes();
+    let scratch_words = emitter.scratch_index(emitter.first_slot() + emitter.slots.count, 0) * set.lanes();
     let Emitter { code, registers, data, .. } = emitter;
     Some(Emitted { bytes: code.finish(|need| registers.has(need))?, data: data.finish(), scratch_words })
 }
@@ -119,6 +118,15 @@ fn group_size(set: InstructionSet, program: &Program, tape: &[Entry<'_>], slots:
     let few_slots = set.registers() * 5 / 8;
     let least = if tape.len() <= MOST_PAIRED && is_chained(program, tape) { 2 } else { 1 };
     (MOST_ENTRIES / tape.len().max(1)).clamp(least, if slots.count <= few_slots { MAX_GROUP } else { MAX_GROUP - 1 })
+}
+
+fn deepest_loop(tape: &[Entry<'_>]) -> usize {
+    let depths = tape.iter().scan(0, |depth, entry| {
+        *depth =
+            *depth + usize::from(matches!(entry, Entry::Loop(_))) - usize::from(matches!(entry, Entry::EndLoop(_)));
+        Some(*depth)
+    });
+    depths.max().unwrap_or(0)
 }
 
 /// Whether many operations wait for the one just before.
@@ -244,13 +252,18 @@ impl Emitter<'_> {
         Operand::Memory(RDI, self.scratch_index(slot, block) * self.code.set.vector_bytes())
     }
 
+    /// After the masks come the texels that wait, and the indices of a read.
+    fn first_slot(&self) -> usize {
+        self.masks + WAITING + 1
+    }
+
     pub fn slot(&self, value: Value) -> Operand {
-        self.scratch(FIRST_SLOT + self.slots.of(value), self.registers.block)
+        self.scratch(self.first_slot() + self.slots.of(value), self.registers.block)
     }
 
     /// This block's room for a read, of which there are [`WAITING`] and one.
     pub fn waiting_word(&self, place: usize) -> Operand {
-        self.scratch(MASKS + place, self.registers.block)
+        self.scratch(self.masks + place, self.registers.block)
     }
 
     /// This block's vector of the column table at `offset`.

@@ -92,6 +92,36 @@ fn machine_code_divides_integers_exactly() {
 }
 
 #[test]
+fn machine_code_looks_up_every_word_of_a_table() {
+    let indices: Vec<u32> = (0..300).map(|step| step * 37 % 300).chain([1 << 31, u32::MAX]).collect();
+    let (lengths, entry) = ([8, 16, 17, 32, 33, 100, 256, 257], |index: u32| index * index + 3);
+    let mut ir = Builder::new(Arithmetic::Ieee);
+    let [index] = own_words(&mut ir);
+    let words = lengths.map(|length| {
+        let table = ir.table((0..length).map(entry).collect());
+        ir.push(Op::Lookup(table, index))
+    });
+    let expected = lengths.map(|length| indices.iter().map(|&index| entry(index.min(length - 1))).collect());
+    let image: Vec<_> = indices.iter().map(|index| index.to_le_bytes()).collect();
+    assert_machine_code_gives(&finish(ir, words), &[&image], &expected);
+}
+
+#[test]
+fn machine_code_reads_pairs_anywhere_in_an_image_that_it_prefetches() {
+    const SIDE: u32 = 400;
+    let image: Vec<_> = (0..SIDE * SIDE).map(u32::to_le_bytes).collect();
+    // Along the first row, down a diagonal, and along the last row to the image's end.
+    let path = (0..3 * SIDE).map(|step| [step % SIDE, step.saturating_sub(SIDE).min(SIDE - 1)]);
+    let [columns, rows] = [0, 1].map(|axis| path.clone().map(|place| place[axis].to_le_bytes()).collect::<Vec<_>>());
+    let mut ir = Builder::new(Arithmetic::Ieee);
+    let [column, row] = own_words(&mut ir);
+    let (next, row_start) = (ir.with_word(IntAdd, column, 1), ir.with_word(IntMul, row, SIDE));
+    let words = [column, next].map(|column| ir.push(Op::Fetch(2, [column, row_start])));
+    let expected = [0, 1].map(|step| path.clone().map(|[x, y]| (y * SIDE + x + step).min(SIDE * SIDE - 1)).collect());
+    assert_machine_code_gives(&finish(ir, words), &[&columns, &rows, &image], &expected);
+}
+
+#[test]
 fn a_long_program_with_many_planes_gets_machine_code() {
     const IMAGES: usize = 60;
     const OUTPUTS: usize = 12;

@@ -3,16 +3,19 @@
 //! Vertices are shaded in batches, and so are the fragments that their primitives cover. Fragments then meet the targets
 //! in order, so the result does not depend on the batches or on the number of threads.
 
+mod batch;
+
 use std::array::from_fn;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 use smallvec::SmallVec;
 
+use self::batch::{Batch, Rasterizer};
 use super::bind::{Binder, Outputs};
 use super::job::{Compiled, Reads, bound_part, new_builder, whole_position};
 use super::merge::merge;
 use super::planes::{Origin, PlaneId, Planes, Task};
-use super::raster::{Primitive, Screen};
+use super::raster::Screen;
 use super::surfaces::Surfaces;
 use super::texel::Words;
 use super::varyings::Varyings;
@@ -22,7 +25,7 @@ use crate::exec::{Executor, Fuel, Stop, Texels};
 use crate::frame::{Code, Draw, Topology, Vertices};
 use crate::ir::{Axis, Builder, Input, Op, Output, Program, Value};
 use crate::opt::{Unrolling, prune, rewrite};
-use crate::source::{Fallible, Span, limits};
+use crate::source::{Fallible, Span};
 
 /// The most vertices or fragments that are shaded together.
 const BATCH: usize = 4096;
@@ -220,18 +223,6 @@ fn pixel_stage(
     Ok((Stage::new(surfaces, prune(ir.finish(results)), reads, BATCH)?, outputs))
 }
 
-/// The fragments that wait to be shaded.
-struct Batch {
-    list: Plane,
-    table: Plane,
-    fragments: usize,
-    primitives: usize,
-    /// For each pixel of the targets, how many of the fragments are on it.
-    counts: Vec<u16>,
-    /// The numbers of the fragments that are first on their pixel, then of those that are second, and so on.
-    turns: Vec<Vec<u16>>,
-}
-
 impl Scatter {
     /// The planes of other tasks that it reads.
     pub fn inputs(&self) -> impl Iterator<Item = PlaneId> {
@@ -243,121 +234,57 @@ impl Scatter {
     /// `targets` are [`Self::after`], and begin as copies of [`Self::before`].
     pub fn run<'a>(
         &self,
-        plane: &impl Fn(PlaneId) -> Texels<'a>,
+        plane: &(impl Fn(PlaneId) -> Texels<'a> + Sync),
         targets: &mut [Plane],
         cancel: &AtomicBool,
     ) -> Result<(), Stop> {
-        let mut batch = Batch {
-            list: vec![[0; 4]; FRAGMENT_WORDS * BATCH],
-            table: vec![[0; 4]; self.fragments.row_length() * BATCH],
-            fragments: 0,
-            primitives: 0,
-            counts: vec![0; targets[0].len()],
-            turns: vec![Vec::new(); BATCH],
-        };
-        let (mut first, mut shaded, mut drawn) = (0, Vec::new(), 0);
-        for index in 0..self.topology.primitives(self.count) {
-            let corners = self.topology.corners(index);
-            if shaded.is_empty() || corners.iter().any(|&corner| corner >= first + self.vertex.columns) {
-                first = corners.into_iter().fold(usize::MAX, usize::min);
-                let word = [(first as u32).to_le_bytes()];
-                shaded = self.vertex.run(|id| if id == self.first_vertex { &word[..] } else { plane(id) }, cancel)?;
+        let mut rasterizer = Rasterizer::new(self);
+        let (mut full, mut next) = (Batch::new(&self.fragments), Batch::new(&self.fragments));
+        rasterizer.fill(&mut full, plane, cancel)?;
+        // Joins are quick only on a thread of the pool, which the scope moves to.
+        rayon::scope(|_| {
+            while full.fragments > 0 {
+                let (drawn, filled) = rayon::join(
+                    || self.draw(&full, plane, targets, cancel),
+                    || rasterizer.fill(&mut next, plane, cancel),
+                );
+                drawn.and(filled)?;
+                std::mem::swap(&mut full, &mut next);
             }
-            let output = |output: usize, vertex: usize| {
-                f32::from_le_bytes(shaded[output * self.vertex.columns + vertex - first])
-            };
-            let position = |vertex| from_fn(|component| output(component, vertex));
-            let Some(primitive) = self.screen.rasterize(self.topology, index, position) else { continue };
-            drawn += primitive.spans.iter().map(|(_, columns)| columns.len()).sum::<usize>();
-            if limits::FRAGMENTS.is_passed_by(drawn) {
-                return Err(Stop::Overdrawn(self.span));
-            }
-            let mut row = None;
-            for (y, x) in primitive.spans.iter().flat_map(|(y, columns)| columns.clone().map(move |x| (*y, x))) {
-                let row_start = *row.get_or_insert_with(|| self.describe(&mut batch, &primitive, &output));
-                batch.push([x, y], row_start, y * self.screen.size[0] + x);
-                if batch.fragments == BATCH {
-                    self.flush(&mut batch, plane, targets, cancel)?;
-                    row = None;
-                }
-            }
-        }
-        self.flush(&mut batch, plane, targets, cancel)
+            Ok(())
+        })
     }
 
-    /// Adds a primitive to the table, and returns where its row starts.
-    fn describe(&self, batch: &mut Batch, primitive: &Primitive, output: &impl Fn(usize, usize) -> f32) -> usize {
-        let start = batch.primitives * self.fragments.row_length();
-        let head = primitive.divisor().into_iter().chain([if primitive.is_clockwise { 1.0 } else { -1.0 }]);
-        let gradients =
-            (0..self.fragments.varyings.len()).flat_map(|index| primitive.gradient(|vertex| output(4 + index, vertex)));
-        batch.table[start..].iter_mut().zip(head.chain(gradients)).for_each(|(word, term)| *word = term.to_le_bytes());
-        batch.primitives += 1;
-        start
-    }
-
-    fn flush<'a>(
+    fn draw<'a>(
         &self,
-        batch: &mut Batch,
+        batch: &Batch,
         plane: &impl Fn(PlaneId) -> Texels<'a>,
         targets: &mut [Plane],
         cancel: &AtomicBool,
     ) -> Result<(), Stop> {
-        if cancel.load(Ordering::Relaxed) {
-            return Err(Stop::Cancelled);
-        } else if batch.fragments == 0 {
-            return Ok(());
-        }
-        // The rest of the batch repeats its last fragment, so that it reads nothing that no real one does.
-        for words in batch.list.chunks_mut(BATCH) {
-            let last = words[batch.fragments - 1];
-            words[batch.fragments..].fill(last);
-        }
-        let (list, table) = (&batch.list, &batch.table);
         let for_pixel = |id| match id {
-            _ if id == self.fragments.list => &list[..],
-            _ if id == self.fragments.table => &table[..],
+            _ if id == self.fragments.list => &batch.list[..],
+            _ if id == self.fragments.table => &batch.table[..],
             _ => plane(id),
         };
         let shaded = self.pixel.run(for_pixel, cancel)?;
-        // A fragment must see what the one before it left, so those of one pixel take turns.
-        for together in batch.turns.iter().take_while(|turn| !turn.is_empty()).flat_map(|turn| turn.chunks(MOST_MERGED))
-        {
+        for together in batch.turns().flat_map(|turn| turn.chunks(MOST_MERGED)) {
             let number = |column: usize| together[column.min(together.len() - 1)];
             let merging: [_; MOST_MERGED] = from_fn(|column| u32::from(number(column)).to_le_bytes());
             let for_merge = |id| match self.after.iter().position(|&own| own == id) {
                 Some(target) => &targets[target][..],
                 None if id == self.shaded => &shaded[..],
                 None if id == self.merging => &merging[..],
-                None => &list[..],
+                None => &batch.list[..],
             };
             let merged = match together.len() {
                 LEAST_MERGED.. => self.merge.run(for_merge, cancel)?,
                 count => self.merge.run_first(count, for_merge)?,
             };
-            for (column, &fragment) in together.iter().enumerate() {
-                let place = u32::from_le_bytes(list[3 * BATCH + usize::from(fragment)]) as usize;
-                batch.counts[place] = 0;
-                targets
-                    .iter_mut()
-                    .zip(merged.chunks(MOST_MERGED))
-                    .for_each(|(target, words)| target[place] = words[column]);
+            for (target, words) in targets.iter_mut().zip(merged.chunks(MOST_MERGED)) {
+                together.iter().zip(words).for_each(|(&fragment, &word)| target[batch.place(fragment.into())] = word);
             }
         }
-        batch.turns.iter_mut().take_while(|turn| !turn.is_empty()).for_each(Vec::clear);
-        (batch.fragments, batch.primitives) = (0, 0);
         Ok(())
-    }
-}
-
-impl Batch {
-    fn push(&mut self, [x, y]: [usize; 2], row_start: usize, index: usize) {
-        let words = [(x as f32).to_bits(), (y as f32).to_bits(), row_start as u32, index as u32];
-        for (list, word) in self.list.chunks_mut(BATCH).zip(words) {
-            list[self.fragments] = word.to_le_bytes();
-        }
-        self.turns[usize::from(self.counts[index])].push(self.fragments as u16);
-        self.counts[index] += 1;
-        self.fragments += 1;
     }
 }
