@@ -16,9 +16,9 @@ for number in $(seq 200); do
     cp screenshot.png "screenshots/$number.png"
 done
 
-perf record --quiet --freq 500 -- env time -f '%e s, %P of a core, %M KiB' "$madfx" apply evening screenshots -o graded
+perf record --quiet --output perf.data --freq 500 -- env time -f '%e s, %P of a core, %M KiB' "$madfx" apply evening screenshots -o graded
 echo "bytes of each: $(wc -c <screenshot.png) before, $(wc -c <graded/1.png) after"
-perf report --stdio --quiet --sort dso,symbol 2>/dev/null | awk '
+perf report --input perf.data --stdio --quiet --sort dso,symbol 2>/dev/null | awk '
     !NF { next }
     /\[JIT\]|madfx::(exec|render)/ { share["drawing"] += $1; next }
     /decompress|unfilter|png::decoder/ { share["decoding"] += $1; next }

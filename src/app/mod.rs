@@ -5,6 +5,7 @@ mod cli;
 mod failure;
 mod guard;
 mod images;
+mod memory;
 mod parallel;
 mod paths;
 mod recipe;
@@ -17,3 +18,6 @@ mod window;
 mod write;
 
 pub use cli::run;
+
+#[global_allocator]
+static MEMORY: memory::Recycler = memory::Recycler::new();
