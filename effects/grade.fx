@@ -27,7 +27,7 @@ float4 GradePS(float4 position : SV_Position, float2 uv : TEXCOORD) : SV_Target
     return float4(lerp(SHADOWS[Look], HIGHLIGHTS[Look], color), 1);
 }
 
-technique Grade < ui_tooltip = "Contrast, saturation and a choice of tints."; author = "madfx"; >
+technique Grade < ui_label = "Grade"; ui_tooltip = "Contrast, saturation and a choice of tints."; author = "madfx"; >
 {
     pass { VertexShader = PostProcessVS; PixelShader = GradePS; }
 }

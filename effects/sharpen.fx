@@ -15,7 +15,7 @@ float4 SharpenPS(float4 position : SV_Position, float2 uv : TEXCOORD) : SV_Targe
     return own + Strength * (own - around / 4);
 }
 
-technique Sharpen < ui_tooltip = "Brings out fine detail."; author = "madfx"; >
+technique Sharpen < ui_label = "Sharpen"; ui_tooltip = "Brings out fine detail."; author = "madfx"; >
 {
     pass { VertexShader = PostProcessVS; PixelShader = SharpenPS; }
 }

@@ -47,10 +47,12 @@ fn find_among(path: &Path, files: &Files) -> Fallible<(Files, PathBuf)> {
         } else {
             "expected an effect, but found the folder"
         };
-        let neighbours: Vec<_> =
-            files.entries(folder_of(path)).iter().map(|entry| entry.to_string_lossy().into_owned()).collect();
-        let candidates =
-            neighbours.iter().map(String::as_str).filter(|other| *other != written).chain(built_in::names());
-        Fault::new(None, format!("{what} `{written}`")).suggest(&written, candidates)
+        // Whole paths would all be alike in a folder with a long name.
+        let name_of = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let name = name_of(path);
+        let neighbours: Vec<_> = files.entries(folder_of(path)).iter().map(|entry| name_of(entry)).collect();
+        let built_in = built_in::names().into_iter().filter(|_| name == written);
+        let candidates = neighbours.iter().map(String::as_str).filter(|other| *other != name).chain(built_in);
+        Fault::new(None, format!("{what} `{written}`")).suggest(&name, candidates)
     })
 }

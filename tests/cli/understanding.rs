@@ -52,7 +52,10 @@ fn info_describes_an_effect() {
     Techniques
       tech_main  pass 1  ps_2_0
     ");
-    sandbox.run("info fx/Glw.fx").exits(1, "did you mean");
+    sandbox.run("info fx/Glw.fx").exits(1, "did you mean `Glow.fx`");
+    sandbox.write("a-folder-with-a-long-name/Five.ini", "");
+    let unlike = sandbox.run("info a-folder-with-a-long-name/Gone.fx").exits(1, "there is no effect");
+    assert!(!unlike.stderr().contains("did you mean"));
 }
 
 #[test]

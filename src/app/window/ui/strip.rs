@@ -33,6 +33,9 @@ impl Strip {
             match document.cards() {
                 Some(Ok(cards)) => clicked = self.cards(ui, cards, shown, document),
                 Some(Err(error)) => controls::note(ui, &text::line(error.lines().next().unwrap_or_default())),
+                None if document.error().is_some() => {
+                    controls::note(ui, "There are no passes while there is an error.")
+                }
                 None => controls::note(ui, "Timing each draw…"),
             }
         });
