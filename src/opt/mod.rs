@@ -4,6 +4,7 @@ mod bytewise;
 mod dependence;
 mod derivatives;
 mod hoist;
+#[cfg(target_arch = "x86_64")]
 mod legalize;
 mod nan;
 mod prune;
