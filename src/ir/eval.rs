@@ -2,6 +2,7 @@
 //!
 //! Everything is inlined and free of calls, so that a loop over one operation becomes vector code.
 
+use super::fused::mul_add;
 use super::math::{self, Words};
 use super::{Binary, Ternary, Unary};
 
@@ -105,7 +106,7 @@ impl Ternary {
     pub fn eval(self, a: u32, b: u32, c: u32) -> u32 {
         let [x, y, z] = [f32::from_bits(a), f32::from_bits(b), f32::from_bits(c)];
         match self {
-            Self::Mad => x.mul_add(y, z).to_bits(),
+            Self::Mad => mul_add(x, y, z).to_bits(),
             Self::Select if (a as i32) < 0 => b,
             Self::Select => c,
             Self::MixBytes(index) => {

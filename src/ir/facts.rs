@@ -4,6 +4,7 @@
 
 use std::cmp::{max_by, min_by};
 
+use super::fused::mul_add;
 use super::math::SINE_BOUND;
 use super::{Binary, Op, Ternary, Unary, Value};
 
@@ -184,7 +185,7 @@ impl Facts {
         // Beside a corner where 0 meets infinity, the products are 0 or lie towards another corner's.
         let tame = |x: f32, other: f32| if other == 0.0 { x.clamp(f32::MIN, f32::MAX) } else { x };
         let corners = [(a.low, b.low), (a.low, b.high), (a.high, b.low), (a.high, b.high)];
-        let sums = |addend: f32| corners.map(|(x, y)| tame(x, y).mul_add(tame(y, x), addend));
+        let sums = |addend: f32| corners.map(|(x, y)| mul_add(tame(x, y), tame(y, x), addend));
         let facts = Self::spanning(sums(c.low), may_be_nan).union(Self::spanning(sums(c.high), may_be_nan));
         let product_may_be_zero = a.may_be_zero() || b.may_be_zero();
         if product_may_be_zero && (zero_wins || zero_times_infinity) {

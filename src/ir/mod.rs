@@ -15,6 +15,7 @@ mod bits;
 mod builder;
 mod eval;
 mod facts;
+mod fused;
 mod interface;
 mod liveness;
 pub(crate) mod math;
