@@ -151,6 +151,7 @@ impl Kernel {
         let wants_jit =
             self.executor == Executor::MachineCode || self.executor == Executor::Auto && pixels >= PIXELS_TO_REPAY_JIT;
         let repaid = (width * height).saturating_mul(self.cost + 8) / WORK_TO_REPAY_A_THREAD;
+        // Asking for the number of threads starts them, which a small draw is spared.
         let threads = if repaid == 0 { 1 } else { rayon::current_num_threads().min(1 + repaid).min(height) };
         let start = || Worker::new(self, images, wants_jit);
         draw_rows(planes.into(), self.size, threads, start, |worker, row, planes| {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 /// Words in a cache line, and in the widest vector.
-const LINE: usize = 16;
+pub(super) const LINE: usize = 16;
 
 /// Words that start on a cache line, so that no vector straddles two.
 #[derive(Debug)]

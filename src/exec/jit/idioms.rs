@@ -107,18 +107,26 @@ impl Assembler {
     pub fn gather(&mut self, result: Vector) {
         let [indices, mask] = TEMPORARIES;
         let words = Operand::Scattered(R11, indices);
-        // A gather merges into its destination, and would wait for whatever last wrote it.
-        asm!(self, XOR, result, result, result);
         match self.set {
             Avx2 => {
+                self.clear_for_gather(result);
                 asm!(self, VEX_Vpcmpeqd_ymm_ymm_ymmm256, mask, mask, mask);
                 asm!(self, VEX_Vpgatherdd_ymm_vm32y_ymm, result, words, mask);
             }
-            Avx512 => {
-                asm!(self, VEX_Kxnorw_kr_kr_kr, TEMPORARY_MASK, Register::K0, Register::K0);
-                asm!(self, EVEX_Vpgatherdd_zmm_k1_vm32z, Operand::Masked(result, TEMPORARY_MASK), words);
-            }
+            Avx512 => self.gather_every_lane(EVEX_Vpgatherdd_zmm_k1_vm32z, result, words),
         }
+    }
+
+    /// `code` is one of AVX-512's gathers.
+    fn gather_every_lane(&mut self, code: Code, result: Vector, from: Operand) {
+        self.clear_for_gather(result);
+        asm!(self, VEX_Kxnorw_kr_kr_kr, TEMPORARY_MASK, Register::K0, Register::K0);
+        asm!(self, code, Operand::Masked(result, TEMPORARY_MASK), from);
+    }
+
+    /// A gather merges into its destination, and would wait for whatever last wrote it.
+    fn clear_for_gather(&mut self, result: Vector) {
+        asm!(self, XOR, result, result, result);
     }
 }
 
@@ -182,21 +190,10 @@ impl Emitter<'_> {
     /// for a pair than for a word. Overwrites the temporaries.
     pub fn gather_pairs(&mut self, firsts: Vector, seconds: Operand) {
         let [indices, upper] = TEMPORARIES;
-        for pairs in [firsts, upper] {
-            if pairs == upper {
-                asm!(
-                    self.code,
-                    EVEX_Vextracti64x4_ymmm256_k1z_zmm_imm8,
-                    Operand::Half(indices),
-                    indices,
-                    Operand::Byte(1)
-                );
-            }
-            asm!(self.code, XOR, pairs, pairs, pairs);
-            asm!(self.code, VEX_Kxnorw_kr_kr_kr, TEMPORARY_MASK, Register::K0, Register::K0);
-            let (to, from) = (Operand::Masked(pairs, TEMPORARY_MASK), Operand::HalfScattered(R11, indices));
-            asm!(self.code, EVEX_Vpgatherdq_zmm_k1_vm32y, to, from);
-        }
+        let pairs = Operand::HalfScattered(R11, indices);
+        self.code.gather_every_lane(EVEX_Vpgatherdq_zmm_k1_vm32y, firsts, pairs);
+        asm!(self.code, EVEX_Vextracti64x4_ymmm256_k1z_zmm_imm8, Operand::Half(indices), indices, Operand::Byte(1));
+        self.code.gather_every_lane(EVEX_Vpgatherdq_zmm_k1_vm32y, upper, pairs);
         asm!(self.code, LOAD, indices, self.constant(|lane| 2 * lane + 1));
         asm!(self.code, PERMUTE_TWO, indices, firsts, upper);
         asm!(self.code, STORE, seconds, indices);

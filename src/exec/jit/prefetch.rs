@@ -8,6 +8,7 @@ use iced_x86::Register::{R11, RAX};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assembler::{Operand, asm};
+use super::data::LINE;
 use super::emit::Emitter;
 use crate::ir::{Binary, Op, Program, Value};
 
@@ -15,8 +16,6 @@ use crate::ir::{Binary, Op, Program, Value};
 const LEAST_LENGTH: usize = 1 << 17;
 /// Further reads of an image are mostly near those before.
 const MOST_IN_IMAGE: usize = 4;
-/// In words.
-const CACHE_LINE: usize = 16;
 /// How many words ahead to ask along a row.
 const AHEAD: usize = 512;
 /// How many rows above and below a warped read to ask.
@@ -75,15 +74,14 @@ fn pitch_of(program: &Program, row_start: Value) -> Option<usize> {
 impl Emitter<'_> {
     /// For the row at `r11`, once in each cache line.
     pub fn prefetch_along_row(&mut self) {
-        if (self.registers.block * self.code.set.lanes()).is_multiple_of(CACHE_LINE) {
+        if (self.registers.block * self.code.set.lanes()).is_multiple_of(LINE) {
             asm!(self.code, Prefetcht0_m8, self.in_row(AHEAD));
         }
     }
 
     /// For the window at `r11[rax]`.
     pub fn prefetch_around_window(&mut self, pitch: usize) {
-        let [middle, across, down] =
-            [self.code.set.window() / 2, CACHE_LINE, ROWS_AWAY * pitch].map(usize::cast_signed);
+        let [middle, across, down] = [self.code.set.window() / 2, LINE, ROWS_AWAY * pitch].map(usize::cast_signed);
         for words in [middle - across, middle + across, middle - down, middle + down] {
             asm!(self.code, Prefetcht0_m8, Operand::Indexed(R11, RAX, words * size_of::<u32>().cast_signed()));
         }

@@ -90,7 +90,9 @@ impl Emitter<'_> {
         }
         asm!(self.code, UINT_MIN, start, start, self.splat(last_start as u32));
         asm!(self.code, FIRST_LANE, EAX, Operand::Low(start));
-        pitch.into_iter().for_each(|pitch| self.prefetch_around_window(pitch));
+        if let Some(pitch) = pitch {
+            self.prefetch_around_window(pitch);
+        }
         asm!(self.code, INT_SUB, places, indices, start);
         let beyond = self.splat(!(set.window() as u32 - 1));
         self.code.test_bits(places, beyond);
